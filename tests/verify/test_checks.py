@@ -41,7 +41,7 @@ def digits(claimed, control=3, **options):
 
 def test_digits(capsys):
     digits(sympy.pi * (1 + sympy.Rational(5, 10**54)), package=np.pi)
-    assert "53 digits agree (50 required); the package's value has 16" in capsys.readouterr().out
+    assert "53 digits agree. Would catch an error of 10⁻⁵⁰" in capsys.readouterr().out
     for arguments, message in [
         ({"claimed": np.pi}, "the claim has 16"),
         ({"claimed": [sympy.pi, np.nan]}, "nan"),

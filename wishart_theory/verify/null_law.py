@@ -18,7 +18,17 @@ from scipy.special import multigammaln
 from . import definitions
 from .estimates import Estimate
 
-__all__ = ["NullLaw", "jackknife", "overlap", "peak", "quadratic_forms"]
+__all__ = [
+    "Law",
+    "MatrixF",
+    "NullLaw",
+    "draw_statistics",
+    "jackknife",
+    "overlap",
+    "peak",
+    "quadratic_forms",
+    "weights",
+]
 
 Array = NDArray[np.float64]
 
@@ -107,6 +117,78 @@ class NullLaw:
         """Return the density at the matrices in the last two axes of `x`."""
         return np.exp(self.logpdf(x))
 
+    def V(self, k: int, p: int) -> float:
+        """Return the integral of f^k |S|^(-(p - k + 1) q), which is a gamma integral."""
+        d, sign = self.d, 1 if self.inverse else -1
+        a = k * self.nu / 2 + sign * p * (d + 1) / 2
+        gammas = definitions.multigamma(d, a) / definitions.multigamma(d, self.nu / 2) ** k
+        scale = mpmath.mpf(self.scale) / 2**sign
+        return float(mpmath.mpf(k) ** (-d * a) * scale ** (-p * d * (d + 1) // 2) * gammas)
+
+
+@dataclass(frozen=True)
+class MatrixF:
+    """A law outside the Wishart and inverse Wishart families, with tails that fall as a power.
+
+    It is a Wishart law with `nu1` degrees of freedom whose scale is inverse Wishart with `nu2`,
+    and its mean is the identity. At d = 1 it is a multiple of Fisher's F. The density is bounded
+    and continuous.
+
+    Examples
+    --------
+    >>> MatrixF(2, 12, 15).sample(50_000, np.random.default_rng(0)).mean(axis=0).round(1) + 0
+    array([[1., 0.],
+           [0., 1.]])
+    """
+
+    d: int
+    nu1: float
+    nu2: float
+
+    def __post_init__(self) -> None:
+        if self.d < 1 or not all(self.d + 1 < nu < math.inf for nu in (self.nu1, self.nu2)):
+            raise ValueError(f"need d >= 1 and finite degrees of freedom above d + 1; got {self}")
+
+    @property
+    def nu(self) -> float:
+        """The degrees of freedom of a Wishart law that is about as concentrated."""
+        return self.nu1 * self.nu2 / (self.nu1 + self.nu2)
+
+    @property
+    def scale(self) -> float:
+        """The multiple that makes the mean the identity."""
+        return (self.nu2 - self.d - 1) / self.nu1
+
+    def _beta(self, a: float, c: float) -> mpmath.mpf:
+        gamma = definitions.multigamma
+        return gamma(self.d, a) * gamma(self.d, c) / gamma(self.d, a + c)
+
+    def sample(self, size: int, rng: np.random.Generator) -> Array:
+        """Draw an array of shape ``(size, d, d)``."""
+        above, below = (bartlett(self.d, nu, size, rng) for nu in (self.nu1, self.nu2))
+        return self.scale * outer(np.linalg.solve(below.swapaxes(1, 2), above))
+
+    def logpdf(self, x: Array) -> Array:
+        """Return the log density at the matrices in the last two axes of `x`."""
+        a, c, y = self.nu1 / 2, self.nu2 / 2, x / self.scale
+        core = a * np.log(determinant(y)) - (a + c) * np.log(determinant(np.eye(self.d) + y))
+        return (
+            core - (self.d + 1) / 2 * np.log(determinant(x)) - float(mpmath.log(self._beta(a, c)))
+        )
+
+    def pdf(self, x: Array) -> Array:
+        """Return the density at the matrices in the last two axes of `x`."""
+        return np.exp(self.logpdf(x))
+
+    def V(self, k: int, p: int) -> float:
+        """Return the integral of f^k |S|^(-(p - k + 1) q), which is a beta integral."""
+        a, c, shift = self.nu1 / 2, self.nu2 / 2, p * (self.d + 1) / 2
+        betas = self._beta(k * a - shift, k * c + shift) / self._beta(a, c) ** k
+        return float(self.scale ** (-self.d * shift) * betas)
+
+
+Law = NullLaw | MatrixF
+
 
 def overlap(x: Array, y: Array, b: float) -> Array:
     """Return the overlap of matrices that broadcast, with a relative error of about 1e-15/b.
@@ -128,7 +210,7 @@ def quadratic_forms(sample: Array, weights: ArrayLike, b: float) -> Array:
 
     Matrices with very different determinants hardly overlap, since Φ is at least
     d log cosh(g / 2d) when their log-determinants differ by g. So the sample is sorted by
-    determinant and only a band of the Gram matrix is formed. For d = 1 and d = 2.
+    determinant and only a band of the Gram matrix is formed. For d up to 3.
 
     Examples
     --------
@@ -137,13 +219,14 @@ def quadratic_forms(sample: Array, weights: ArrayLike, b: float) -> Array:
     array([1., 0.])
     """
     columns = np.asarray(weights, dtype=float)
-    if sample.shape[1:] not in ((1, 1), (2, 2)):
-        raise ValueError(f"the sample must have shape (n, 1, 1) or (n, 2, 2); got {sample.shape}")
+    if sample.shape[1:] not in ((1, 1), (2, 2), (3, 3)):
+        raise ValueError(f"the sample must have shape (n, d, d) with d up to 3; got {sample.shape}")
     n, d = sample.shape[:2]
     if columns.ndim != 2 or len(columns) != n:
         raise ValueError(f"the weights must have shape ({n}, k); got {columns.shape}")
     det = determinant(sample)
     valid = (det > 0) & (det < np.inf) & (sample[:, 0, 0] > 0)
+    valid &= determinant(sample[:, :2, :2]) > 0
     if not valid.all():
         raise ValueError(f"matrix {valid.argmin()} of the sample is not positive definite")
     height = peak(d, b)
@@ -174,8 +257,36 @@ def _determinant_factors(x: Array, det: Array) -> tuple[Array, Array]:
     if d == 2:
         left += [x[:, 0, 0], x[:, 1, 1], x[:, 0, 1]]
         right += [x[:, 1, 1], x[:, 0, 0], -2 * x[:, 0, 1]]
+    if d == 3:
+        entries = list(x.reshape(-1, 9).T)
+        cofactors = list(np.cross(x[:, [1, 2, 0]], x[:, [2, 0, 1]]).reshape(-1, 9).T)
+        left += entries + cofactors
+        right += cofactors + entries
     root = np.sqrt(det * 2**d)[:, None]
     return np.column_stack(left) / root, np.column_stack(right) / root
+
+
+def weights(n1: int, n2: int) -> Array:
+    """Return the weights that make T a quadratic form, with the first sample first."""
+    return np.repeat([1 / n1, -1 / n2], [n1, n2]) * math.sqrt(n1 * n2 / (n1 + n2))
+
+
+def draw_statistics(
+    law: Law,
+    b: float,
+    sizes: tuple[int, int],
+    samples: int,
+    rng: np.random.Generator,
+    labellings: int = 64,
+) -> Array:
+    """Draw T under the null hypothesis: a row for each independent sample.
+
+    A relabelled null sample is again a null sample, so each row holds many draws. They are
+    dependent, which `jackknife` allows for.
+    """
+    columns = rng.permuted(np.tile(weights(*sizes), (labellings, 1)), axis=1).T.copy()
+    pooled = (law.sample(sum(sizes), rng) for _ in range(samples))
+    return np.array([quadratic_forms(sample, columns, b) for sample in pooled])
 
 
 def jackknife(function: Callable[..., Any], *draws: ArrayLike) -> Estimate:

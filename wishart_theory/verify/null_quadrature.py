@@ -15,7 +15,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline, RectBivariateSpline
 from scipy.special import roots_legendre
 
-from .null_law import CUTOFF, Array, NullLaw, determinant, peak
+from .null_law import CUTOFF, Array, Law, determinant, peak
 
 __all__ = ["NullGrid"]
 
@@ -24,7 +24,7 @@ _MAX_EIGENVALUE_NODES = 6000
 _NEGLIGIBLE = 1e-12
 
 
-def _nodes(law: NullLaw, t: Array, rho: Array) -> tuple[Array, Array]:
+def _nodes(law: Law, t: Array, rho: Array) -> tuple[Array, Array]:
     """Diagonal matrices at (t, rho), and the log density of the law in these coordinates."""
     signs = np.array([1.0, -1.0])[: law.d]
     x = np.exp(t[:, None, None] + rho[:, None] * signs)[..., None] * np.eye(law.d)
@@ -32,7 +32,7 @@ def _nodes(law: NullLaw, t: Array, rho: Array) -> tuple[Array, Array]:
     return x, law.logpdf(x) + jacobian
 
 
-def _extent(law: NullLaw, order: int) -> tuple[float, float, float]:
+def _extent(law: Law, order: int) -> tuple[float, float, float]:
     """The range of t, and the largest rho, that matter for the mean of |X|^(-order q)."""
     unit = 1 / math.sqrt(law.nu * law.d)
     ticks = unit * np.sinh(np.linspace(0, 4.5, 136))
@@ -76,6 +76,7 @@ class NullGrid:
 
     Examples
     --------
+    >>> from wishart_theory.verify.null_law import NullLaw
     >>> grid = NullGrid(NullLaw(2, 40), 1e-3)
     >>> round(grid.mean(np.trace(grid.nodes, axis1=-2, axis2=-1)), 6)
     2.0
@@ -83,7 +84,7 @@ class NullGrid:
     453
     """
 
-    def __init__(self, law: NullLaw, b: float, *, order: int = 3, refine: float = 1.0) -> None:
+    def __init__(self, law: Law, b: float, *, order: int = 3, refine: float = 1.0) -> None:
         d = law.d
         if d > 2:
             raise ValueError(f"the grid covers d = 1 and d = 2; got d = {d}")

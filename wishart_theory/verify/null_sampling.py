@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 
 from .definitions import multigamma
-from .null_law import Array, NullLaw, bartlett, outer, overlap
+from .null_law import Array, Law, NullLaw, bartlett, outer, overlap
 
 __all__ = ["NearSampler"]
 
@@ -40,7 +40,7 @@ class NearSampler:
     1.0
     """
 
-    def __init__(self, law: NullLaw, b: float, rng: np.random.Generator) -> None:
+    def __init__(self, law: Law, b: float, rng: np.random.Generator) -> None:
         d = law.d
         if not (0 < b < np.inf and b * (d - 1) < 1):
             raise ValueError(f"the bandwidth must be positive and below 1/(d - 1); got {b}")
@@ -71,7 +71,10 @@ class NearSampler:
         family. Half of the points come from it, where it exists.
         """
         law, d = self._law, self._law.d
-        x, nu = law.sample(size, self._rng), 3 * (law.nu + (d + 1) * (1 if law.inverse else -1))
+        x = law.sample(size, self._rng)
+        if not isinstance(law, NullLaw):
+            return x, np.ones(size)
+        nu = 3 * (law.nu + (d + 1) * (1 if law.inverse else -1))
         if nu <= d - 1:
             return x, np.ones(size)
         narrow = NullLaw(d, nu, law.inverse)
@@ -97,9 +100,6 @@ class NearSampler:
         a product of calls is unbiased for the product. A power of one call is not.
         """
         steps = self._steps(len(x))
-        fresh = bartlett(self._law.d, self._law.nu, len(x), self._rng)
-        if self._law.inverse:
-            fresh[:] = np.linalg.inv(fresh).swapaxes(1, 2)
-        roots = np.linalg.cholesky(x), np.linalg.cholesky(y), fresh * self._law.scale**0.5
+        roots = map(np.linalg.cholesky, (x, y, self._law.sample(len(x), self._rng)))
         at_x, at_y, anywhere = (self._law.pdf(outer(root @ steps)) for root in roots)
         return overlap(x, y, self._b) - self._mass * (at_x + at_y - anywhere)

@@ -16,7 +16,11 @@ _HEADINGS = {
 
 @dataclass(frozen=True)
 class Record:
-    """One entry of the ledger. `figures` holds the numbers that `reached` puts in words."""
+    """One entry of the ledger.
+
+    `caught` is the smallest error in the claim that would have failed a numerical check.
+    `figures` holds the numbers that it and `reached` put in words.
+    """
 
     claim: str
     kind: str
@@ -24,9 +28,12 @@ class Record:
     reached: str = ""
     controls: list[str] = field(default_factory=list)
     figures: dict[str, float] = field(default_factory=dict)
+    caught: str = ""
 
     def _text(self, bold: str) -> str:
         parts = [f"{bold}{_HEADINGS[self.kind]}:{bold} {self.what}", self.reached]
+        if self.caught:
+            parts.append(f"Would catch an error of {self.caught}")
         if self.controls:
             noun = "Control" if len(self.controls) == 1 else "Controls"
             parts.append(f"{noun} rejected: {'; '.join(self.controls)}")
