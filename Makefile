@@ -4,13 +4,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUBMISSIONS ?= submissions
 
-.PHONY: book test lint proof pdf lab assignments grades bench clean
+.PHONY: book test mutants lint proof pdf lab assignments grades bench clean
 
 book: .venv/has-book
 	$(BIN)/jupyter-book build . --all -W --keep-going
 
 test: .venv/has-dev
 	$(BIN)/python -m pytest --nbval --nbval-current-env -n auto --maxprocesses 4 --dist loadscope
+
+# Plants errors in each of the paper's formulas, and fails if a check misses one.
+mutants: .venv/has-book
+	$(BIN)/python -m book._ext.mutants $(ONLY)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -19,15 +19,19 @@ parts:
       - file: book/07-diagonal
       - file: book/08-localisation
       - file: book/09-gaussian-limit
-      - file: book/10-chi-square-limit
-      - file: book/11-calibration
+      - file: book/10-slow-limit
+      - file: book/11-chi-square-limit
+      - file: book/12-calibration
   - caption: Practice
     numbered: 2
     chapters:
-      - file: book/12-study
-      - file: book/13-floating-point
-      - file: book/14-beyond
-      - file: book/15-case-studies
+      - file: book/13-study
+      - file: book/14-floating-point
+      - file: book/15-beyond
+      - file: book/16-case-studies
+  - caption: Appendix
+    chapters:
+      - file: book/appendix-tables
   - caption: Reference
     chapters:
       - file: book/reference/ledger

@@ -11,8 +11,9 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from .boxes import CLOSE, KINDS, OPEN
+from .equations import link_equations
 
-MOVABLE = ("movable-kernel", "movable-overlap", "movable-null")
+MOVABLE = ("movable-shuffle", "movable-kernel", "movable-overlap", "movable-null")
 _TEXT_WIDTH_PIXELS = 860  # A figure this wide, 6.6 inches in the book's style, fills the line.
 _LINES_PER_CELL = 10_000  # A warning at line 120003 is about line 3 of cell 12.
 
@@ -29,11 +30,14 @@ def box_kind(cell: NotebookNode) -> str | None:
 
 
 def _as_prose(cell: NotebookNode) -> NotebookNode:
-    """Let a cell whose code is removed and whose output is all Markdown stand as Markdown."""
+    """Link a cell's equations. If its code is removed, its Markdown output stands as the cell."""
     texts = [output.get("data", {}).get("text/markdown") for output in cell.get("outputs", [])]
-    if "remove-input" in tags(cell) and texts and all(texts):
-        return new_markdown_cell("\n\n".join(texts), metadata=cell.metadata)
-    return cell
+    if cell.cell_type == "markdown":
+        texts = [cell.source]
+    elif not ("remove-input" in tags(cell) and texts and all(texts)):
+        return cell
+    text = link_equations("\n\n".join(texts), typed=cell.source)
+    return new_markdown_cell(text, metadata=cell.metadata)
 
 
 def _figure(cell: NotebookNode, image: NotebookNode, caption: str, name: str) -> NotebookNode:

@@ -2,11 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby, pairwise
 
 from bs4 import BeautifulSoup, Tag
 from nbformat import NotebookNode
+from nbformat.v4 import new_output
 
 from wishart_theory.verify.records import METADATA_KEY, Record
+
+from .cells import tags
+from .tables import list_table
+
+_KINDS = {"symbolic": "Algebra", "digits": "Numbers", "simulation": "Simulation"}
 
 
 def labelled_records(
@@ -17,7 +24,7 @@ def labelled_records(
         output
         for cell in notebook.cells
         for output in cell.get("outputs", [])
-        if METADATA_KEY in output.get("metadata", {})
+        if _is_record(output)
     ]
     for count, output in enumerate(outputs, start=1):
         yield f"check-{chapter}-{count}", Record(**output.metadata[METADATA_KEY]), output
@@ -62,14 +69,64 @@ def dataframe_markdown(html: str) -> str | None:
     return "\n".join(f"| {' | '.join(row)} |" for row in [titles, rules, *rows])
 
 
+def _is_record(output: NotebookNode) -> bool:
+    return METADATA_KEY in output.get("metadata", {})
+
+
+def _join_folded(notebook: NotebookNode) -> None:
+    """Make one cell of a run of folded cells that show nothing but checks, save the last."""
+
+    for first, second in pairwise(notebook.cells):
+        folded = "hide-input" in tags(first) and tags(first) == tags(second)
+        if folded and all(map(_is_record, first.outputs)) and "alt" not in second.metadata:
+            second.source = f"{first.source}\n\n{second.source}"
+            second.outputs = first.outputs + second.outputs
+            first.source, first.outputs = "", []
+            first.metadata.tags = [*tags(first), "remove-cell"]
+
+
+def _checks_table(checks: list[tuple[str, Record]]) -> str:
+    rows = [
+        [
+            f"({label})=\n*{_KINDS[record.kind]}:* {' '.join(record.what.split())}",
+            f"\N{CHECK MARK}\N{NO-BREAK SPACE}{record.reached}",
+            record.caught or "any",
+        ]
+        for label, record in checks
+    ]
+    return list_table(
+        "checks", {"What was compared": 52, "Result": 32, "Smallest error caught": 16}, rows
+    )
+
+
 def rewrite_outputs(chapter: str, notebook: NotebookNode) -> None:
-    """Put each check in an anchored box, and make each DataFrame an ordinary table."""
-    for label, record, output in labelled_records(chapter, notebook):
-        text = output.data["text/markdown"]
-        box = f":::{{container}} check {record.kind}\n({label})=\n{text}\n:::"
-        output.data = {"text/markdown": box}
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            html = output.get("data", {}).get("text/html")
-            if html and (table := dataframe_markdown(html)):
-                output.data = {"text/markdown": table}
+    """Make each run of checks one table, each note a box, and each DataFrame an ordinary table."""
+    _join_folded(notebook)
+    labelled = {
+        id(out): (label, record) for label, record, out in labelled_records(chapter, notebook)
+    }
+
+    def is_check(output: NotebookNode) -> bool:
+        return _is_record(output) and labelled[id(output)][1].kind in _KINDS
+
+    def rewritten(output: NotebookNode) -> NotebookNode:
+        if _is_record(output):
+            (label, record), text = labelled[id(output)], output.data["text/markdown"]
+            return _markdown(f":::{{container}} check {record.kind}\n({label})=\n{text}\n:::")
+        table = dataframe_markdown(output.get("data", {}).get("text/html", ""))
+        return _markdown(table) if table else output
+
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        if any(map(is_check, cell.outputs)):
+            cell.metadata.mystnb = {"code_prompt_show": "Show the code of these checks"}
+        outputs = []
+        for checks, run in groupby(cell.outputs, is_check):
+            if checks:
+                outputs.append(_markdown(_checks_table([labelled[id(output)] for output in run])))
+            else:
+                outputs += map(rewritten, run)
+        cell.outputs = outputs
+
+
+def _markdown(text: str) -> NotebookNode:
+    return new_output("display_data", {"text/markdown": text})

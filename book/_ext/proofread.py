@@ -41,10 +41,28 @@ _INSPECT = r"""() => {
       found.push(`no alt text: ${image.getAttribute("src")}`);
     }
   }
+  for (const display of document.querySelectorAll("article div.math mjx-container")) {
+    const excess = display.scrollWidth - display.clientWidth;
+    if (excess > 2 && !display.closest(".cell_output")) {
+      found.push(`wide display: ${excess} px too wide: ${display.textContent.slice(0, 50)}`);
+    }
+  }
   const { scrollWidth, clientWidth } = document.documentElement;
   if (scrollWidth > clientWidth) found.push(`sideways scroll: the page is ${scrollWidth} px wide`);
   return found;
 }"""
+
+
+def code_density(path: Path) -> float:
+    """Lines of code in view for each 100 words of prose, with the solutions open."""
+    page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+    for folded in page.select("article details.hide"):
+        folded.decompose()
+    lines = "".join(code.text for code in page.select("article .cell_input")).splitlines()
+    for other in page.select("article .cell_input, article .math, article table, article pre"):
+        other.extract()
+    words = " ".join(article.text for article in page.select("article")).split()
+    return 100 * sum(bool(line.strip()) for line in lines) / len(words)
 
 
 @cache
