@@ -2,8 +2,8 @@ title: Comparing samples of positive definite matrices
 author: The wishart_theory contributors
 copyright: "2026"
 
-# Put the address of the book's public repository in `url` to turn on the Binder launch button
-# and the link to the source.
+# The Pages workflow supplies the repository's address. To publish the book in another way, put the
+# address in `url`: that turns on the Binder button and the link to the source.
 repository:
   url: ""
   branch: main

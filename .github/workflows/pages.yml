@@ -23,9 +23,22 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: make book
+        env:
+          WISHART_BOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
+          WISHART_BOOK_BRANCH: ${{ github.ref_name }}
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+
+  # Replaces the branch colab-notebooks with copies of the chapters that install the package.
+  colab:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+      - run: python3 book/_ext/colab.py "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
 
   deploy:
     needs: build

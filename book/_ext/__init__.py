@@ -11,6 +11,6 @@ from sphinx.application import Sphinx
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for module in ("build", "boxes", "latex"):
+    for module in ("build", "boxes", "latex", "launch"):
         app.setup_extension(f"{__name__}.{module}")
     return {"parallel_read_safe": False, "parallel_write_safe": True}

@@ -8,7 +8,6 @@ import nbformat
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
-from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
@@ -96,20 +95,9 @@ def _movable_scripts(
             app.add_js_file(f"movable/{name}.js", loading_method="defer")
 
 
-def _launch_buttons(app: Sphinx, config: Config) -> None:
-    options = config.html_theme_options
-    if options.get("repository_url"):
-        options["use_repository_button"] = True
-        options["launch_buttons"] = {
-            "binderhub_url": "https://mybinder.org",
-            "notebook_interface": "jupyterlab",
-        }
-
-
 def setup(app: Sphinx) -> None:
     build = _Build()
     app.set_html_assets_policy("always")  # Titles in the sidebar may hold maths on any page.
-    app.connect("config-inited", _launch_buttons)
     app.connect("env-get-outdated", _everything)
     app.connect("env-before-read-docs", build.run)
     app.connect("source-read", build.read)
