@@ -75,6 +75,33 @@ def press(phone, site, chapter, key, *, shown):
     return [float(number) for number in re.findall(r"-?\d+\.\d+", readout)]
 
 
+def test_every_allocation_is_equally_likely(model, phone):
+    deals = phone.evaluate("""() => {
+        const uniform = wishartModel.uniformSource(5);
+        const deal = () => wishartModel.relabel([1, 2], [4, 8, 16], uniform)[0];
+        return Array.from({ length: 10000 }, deal);
+    }""")
+    counts = np.unique(np.sum(deals, axis=1), return_counts=True)[1]
+    assert len(counts) == 10 and stats.chisquare(counts).pvalue > 1e-4
+
+
+def test_shuffling_approaches_the_exact_p_value(phone, site):
+    first = np.array([0.5, 0.65, 0.8, 0.9, 1.05, 1.2, 1.4, 1.7])
+    second = 1.6 * np.array([0.55, 0.7, 0.75, 0.95, 1.1, 1.25, 1.3, 1.6])
+    exact = wt.two_sample_test(first, second, bandwidth=0.05, n_resamples=20_000)
+    (observed,) = press(phone, site, "06-permutation", "ArrowLeft", shown="1.6")
+    assert observed == pytest.approx(exact.statistic, abs=5e-4)
+    figure = phone.locator(".movable")
+    for name in ["Shuffle once", *["Shuffle 500 times"] * 8]:
+        figure.get_by_role("button", name=name).click()
+    readout = figure.locator(".readout:not([aria-busy=true])").inner_text()
+    reached, pvalue = re.search(r"So far (\d+) of 4001 .* = (\S+)\.", readout).groups()
+    assert float(pvalue) == pytest.approx((1 + int(reached)) / 4002, abs=5e-4)
+    assert stats.binomtest(int(reached), 4001, exact.pvalue).pvalue > 1e-5
+    figure.get_by_role("button", name="Start again").click()
+    assert "So far" not in figure.locator(".readout").inner_text()
+
+
 def test_kernel_figure_follows_the_keyboard(phone, site):
     numbers = press(phone, site, "03-kde", "ArrowRight", shown="0.14")
     law = stats.wishart(1 / 0.14 + 2, 0.14)
@@ -89,7 +116,7 @@ def test_overlap_figure_follows_the_keyboard(phone, site):
 
 
 def test_null_figure_has_the_exact_mean(phone, site):
-    mean, spread, *_ = press(phone, site, "09-gaussian-limit", "Home", shown="20")
+    mean, spread, *_ = press(phone, site, "10-slow-limit", "Home", shown="40")
     b, s = 1 / 40, np.linspace(0.01, 6, 600)
     overlaps = np.exp(wt.log_overlap(s[:, None, None, None], s[None, :, None, None], b))
     off_diagonal = integrate.trapezoid(

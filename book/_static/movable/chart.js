@@ -45,7 +45,7 @@ const wishartChart = (() => {
     const text = (words, at) => add(svg, "text", { "text-anchor": "middle", ...at }, words);
     add(svg, "path", { class: "axis", d: `M${left} ${top}V${bottom}H${right}` });
     for (const tick of x.ticks) text(tick, { x: px(tick), y: bottom + 17 });
-    for (const tick of y.ticks) text(tick, { x: left - 6, y: py(tick) + 4, "text-anchor": "end" });
+    for (const [k, tick] of y.ticks.entries()) text(y.names?.[k] ?? tick, { x: left - 6, y: py(tick) + 4, "text-anchor": "end" });
     text(x.label, { x: (left + right) / 2, y: height - 5 });
     text(y.label, { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` });
     const place = ([u, v]) => `${px(u).toFixed(1)},${Math.max(py(v), 0).toFixed(1)}`;

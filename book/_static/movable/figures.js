@@ -1,4 +1,4 @@
-// The three movable figures. Each fills a <div class="movable" data-figure="...">.
+// The movable figures. Each fills a <div class="movable" data-figure="...">.
 "use strict";
 
 (() => {
@@ -16,6 +16,95 @@
     const readout = add(root, "p", { class: "readout", role: "status" });
     new ResizeObserver(() => requestAnimationFrame(redraw)).observe(row);
     return redraw;
+  }
+
+  /** The outline of a histogram of `values`. Each adds `unit` to the height of its bar. */
+  function bars(values, edges, unit) {
+    const steps = edges.slice(1).flatMap((right, k) => {
+      const height = unit * values.filter((value) => edges[k] <= value && value < right).length;
+      return [[edges[k], height], [right, height]];
+    });
+    return [[edges[0], 0], ...steps, [edges.at(-1), 0]];
+  }
+
+  function shuffleFigure(root) {
+    const BANDWIDTH = 0.05;
+    const FIRST = [0.5, 0.65, 0.8, 0.9, 1.05, 1.2, 1.4, 1.7];
+    const SECOND = [0.55, 0.7, 0.75, 0.95, 1.1, 1.25, 1.3, 1.6];
+    const uniform = model.uniformSource(1);
+    let [run, timer] = [{}, 0];
+    const layout = {
+      title:
+        "Two samples of eight variances, with b = 0.05. A shuffle deals the same values into " +
+        "two new rows, and adds their T to the histogram. A value keeps its first colour.",
+      panels: 2,
+      sliders: [{ label: "Scale of sample 2", values: [1, 1.3, 1.6, 1.8, 2, 2.5], start: 1.8 }],
+    };
+
+    const redraw = frame(root, layout, ([left, right], readout, scale) => {
+      if (run.scale !== scale) {
+        const samples = [FIRST, SECOND.map((value) => scale * value)];
+        run = { scale, samples, rows: samples, values: [], owed: 0 };
+      }
+      for (let step = Math.ceil(run.owed / 25); step > 0; step -= 1, run.owed -= 1) {
+        run.rows = model.relabel(...run.samples, uniform);
+        run.values.push(model.statistic(...run.rows, BANDWIDTH));
+      }
+      const { samples, rows, values } = run;
+      const [observed, latest] = [samples, rows].map((two) => model.statistic(...two, BANDWIDTH));
+
+      const strip = axes(left, {
+        description: "The sixteen values, in one row for each label.",
+        x: { label: "value", ticks: [0, 1, 2, 3, 4] },
+        y: { label: "label", ticks: [0, 1, 2, 3], names: ["", "2", "1", ""] },
+        height: 150,
+      });
+      rows.forEach((row, k) => {
+        for (const x of row) strip.dot([x, 2 - k], FIRST.includes(x) ? "dot" : "marker");
+      });
+
+      const edges = grid(0, 3, 30);
+      const extreme = values.filter((value) => value >= observed * (1 - 1e-9));
+      const outline = bars(values, edges, 1);
+      const tallest = Math.max(4, ...outline.map(([, height]) => height));
+      const top = 2 ** Math.ceil(Math.log2(tallest));
+      const chart = axes(right, {
+        description: `A histogram of T over ${values.length} shuffles, and the observed T.`,
+        x: { label: "T", ticks: [0, 1, 2, 3] },
+        y: { label: "shuffles", ticks: [0, top / 2, top] },
+        height: 220,
+      });
+      chart.line(outline, "first bars");
+      chart.line(bars(extreme, edges, 1), "tail");
+      chart.line([[observed, 0], [observed, 0.8 * top]], "second");
+      chart.legend([["observed", "second"]]);
+
+      const count = values.length;
+      readout.setAttribute("aria-busy", run.owed > 0);
+      readout.textContent =
+        `The observed T is ${observed.toFixed(3)}. ` +
+        (count
+          ? `The last shuffle gave ${latest.toFixed(3)}. So far ${extreme.length} of ${count} ` +
+            `reached the observed T, and the p-value is (1 + ${extreme.length})/(1 + ${count}) = ` +
+            `${((1 + extreme.length) / (1 + count)).toFixed(3)}.`
+          : "Is that large? Shuffle to find out.");
+      clearTimeout(timer);
+      if (run.owed) timer = setTimeout(redraw, 20);
+    });
+
+    const buttons = add(root, "div", { class: "buttons" });
+    root.querySelector(".readout").before(buttons);
+    const actions = {
+      "Shuffle once": () => (run.owed += 1),
+      "Shuffle 500 times": () => (run.owed += 500),
+      "Start again": () => (run = {}),
+    };
+    for (const [label, act] of Object.entries(actions)) {
+      add(buttons, "button", { type: "button" }, label).addEventListener("click", () => {
+        act();
+        redraw();
+      });
+    }
   }
 
   function kernelFigure(root) {
@@ -92,20 +181,11 @@
     let [visible, timer] = [false, 0];
     const layout = {
       title:
-        "The standardised statistic of Theorem 2, simulated by your browser at d = 1. Both " +
-        "samples have m observations from χ²(10)/10, and b = 1/(2m).",
+        "The standardised statistic of Theorem 2, simulated by your browser at d = 1. Two equal " +
+        "samples hold n observations from χ²(10)/10, and b = 1/n.",
       panels: 1,
-      sliders: [{ label: "Sample size m", values: [20, 50, 100, 300, 1000, 3000], start: 50 }],
+      sliders: [{ label: "Pooled size n", values: [40, 100, 200, 600, 2000, 6000], start: 100 }],
     };
-
-    function histogram(scores) {
-      const width = (HIGH - LOW) / BINS;
-      return grid(LOW, HIGH - width, BINS - 1).flatMap((edge) => {
-        const count = scores.filter((z) => edge <= z && z < edge + width).length;
-        const density = count / (width * Math.max(scores.length, 1));
-        return [[edge, density], [edge + width, density]];
-      });
-    }
 
     function summary(scores) {
       const average = (f) => scores.reduce((sum, z) => sum + f(z), 0) / scores.length;
@@ -118,20 +198,21 @@
       );
     }
 
-    const redraw = frame(root, layout, ([panel], readout, m) => {
-      if (!runs.has(m)) runs.set(m, { sample: model.nullSampler(m), scores: [] });
-      const { sample, scores } = runs.get(m);
-      const [b, deadline] = [1 / (2 * m), performance.now() + 40];
+    const redraw = frame(root, layout, ([panel], readout, n) => {
+      if (!runs.has(n)) runs.set(n, { sample: model.nullSampler(n / 2), scores: [] });
+      const { sample, scores } = runs.get(n);
+      const [b, deadline] = [1 / n, performance.now() + 40];
       while (visible && scores.length < REPLICATIONS && performance.now() < deadline) {
-        scores.push(model.standardise(model.statistic(sample(m), sample(m), b), b));
+        scores.push(model.standardise(model.statistic(sample(n / 2), sample(n / 2), b), b));
       }
       const chart = axes(panel, {
-        description: `A histogram of the statistic for m = ${m}, and the standard normal density.`,
+        description: `A histogram of the statistic for n = ${n}, and the standard normal density.`,
         x: { label: "standardised statistic", ticks: grid(LOW, HIGH, 5) },
         y: { label: "density", ticks: [0, 0.3, 0.6, 0.9, 1.2] },
       });
       const normal = (z) => [z, Math.exp(-z * z / 2) / Math.sqrt(2 * Math.PI)];
-      chart.line([[LOW, 0], ...histogram(scores), [HIGH, 0]], "first bars");
+      const unit = BINS / (HIGH - LOW) / Math.max(scores.length, 1);
+      chart.line(bars(scores, grid(LOW, HIGH, BINS), unit), "first bars");
       chart.line(grid(LOW, HIGH, 200).map(normal), "second");
       chart.legend([["simulated", "first"], ["normal limit", "second"]]);
       const running = scores.length < REPLICATIONS;
@@ -146,6 +227,11 @@
     }).observe(root);
   }
 
-  const figures = { kernel: kernelFigure, overlap: overlapFigure, null: nullFigure };
+  const figures = {
+    shuffle: shuffleFigure,
+    kernel: kernelFigure,
+    overlap: overlapFigure,
+    null: nullFigure,
+  };
   for (const root of document.querySelectorAll("div.movable")) figures[root.dataset.figure](root);
 })();

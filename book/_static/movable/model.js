@@ -78,15 +78,30 @@ const wishartModel = (() => {
     return ((first.length * second.length) / (first.length + second.length)) * integral * step;
   }
 
-  /** A seeded source of samples from the null law: chi-square with 10 degrees of freedom, over 10. */
-  function nullSampler(seed) {
+  /** A seeded source of uniform numbers, by Marsaglia's xorshift. */
+  function uniformSource(seed) {
     let state = Math.imul(seed, 2654435761) | 1;
-    const uniform = () => {
+    return () => {
       state ^= state << 13;
       state ^= state >>> 17;
       state ^= state << 5;
       return (state >>> 0) / 2 ** 32;
     };
+  }
+
+  /** Deal the pooled values into two samples of the same sizes, by Fisher and Yates's shuffle. */
+  function relabel(first, second, uniform) {
+    const pooled = [...first, ...second];
+    for (let i = pooled.length - 1; i > 0; i -= 1) {
+      const j = Math.floor(uniform() * (i + 1));
+      [pooled[i], pooled[j]] = [pooled[j], pooled[i]];
+    }
+    return [pooled.slice(0, first.length), pooled.slice(first.length)];
+  }
+
+  /** A seeded source of samples from the null law: chi-square with 10 degrees of freedom, over 10. */
+  function nullSampler(seed) {
+    const uniform = uniformSource(seed);
     const draw = () => -Math.log(uniform() * uniform() * uniform() * uniform() * uniform()) / 5;
     return (n) => Array.from({ length: n }, draw);
   }
@@ -99,5 +114,5 @@ const wishartModel = (() => {
     return (b ** 0.25 * (t - Math.exp(logA(1, b)) * v11)) / Math.sqrt(v * v22);
   }
 
-  return { kernel, turned, phi, overlap, statistic, nullSampler, standardise };
+  return { kernel, turned, phi, overlap, statistic, uniformSource, relabel, nullSampler, standardise };
 })();
