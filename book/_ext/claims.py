@@ -27,6 +27,7 @@ class Claim:
     """
 
     id: str
+    name: str
     source: str
     text: str
     evidence: tuple[str, ...]
@@ -48,6 +49,7 @@ def read_claims(path: Path) -> list[Claim]:
         claims = [
             Claim(
                 row["id"],
+                row["name"],
                 row["source"],
                 row["claim"],
                 tuple(row["evidence"].split()),
@@ -110,6 +112,7 @@ def claims_json(claims: list[Claim], entries: list[Entry]) -> str:
     ledger = [
         {
             "id": claim.id,
+            "name": claim.name,
             "source": claim.source,
             "claim": claim.text,
             "evidence": evidence_found(entries, claim.id),

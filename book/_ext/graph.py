@@ -1,7 +1,7 @@
 """Draw which claim uses which, in rows narrow enough for a phone."""
 
 import random
-import re
+import textwrap
 from graphlib import TopologicalSorter
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -17,7 +17,7 @@ from .claims import Claim
 
 _PER_ROW = 4
 _LANE = 0.16  # The width given to an arrow passing through a row; a claim takes 1.
-_HALF_WIDTH, _HALF_HEIGHT = 0.45, 0.25
+_HALF_WIDTH, _HALF_HEIGHT = 0.46, 0.31
 _TRIES = 12
 
 #: A claim's id, or (source, target, row) for the place where an arrow crosses a row.
@@ -127,7 +127,7 @@ def draw_graph(claims: list[Claim], topic: str, stem: Path) -> None:
     centre, routes, span = _layout(borrowed | own)
     height = 1 + max(y for _, y in centre.values())
 
-    figure = Figure(figsize=(1.15 * span, 0.75 * height), facecolor="white")
+    figure = Figure(figsize=(1.15 * span, 0.85 * height), facecolor="white")
     ax = figure.add_axes((0, 0, 1, 1), xlim=(-0.05, span + 0.05), ylim=(height - 0.6, -0.4))
     ax.set_axis_off()
     for route in routes:
@@ -146,8 +146,9 @@ def draw_graph(claims: list[Claim], topic: str, stem: Path) -> None:
             linewidth=1.6 if stated else 0.7,
         )
         ax.add_patch(box)
-        label = re.sub(r"(?<=\w\w)-", "-\n", claim.id, count=1) if len(claim.id) > 11 else claim.id
-        ax.text(x, y, label, ha="center", va="center", fontsize=9.5, color=INK, linespacing=1.1)
+        label = textwrap.fill(claim.name.removeprefix("The "), 13)
+        label = label[0].upper() + label[1:]
+        ax.text(x, y, label, ha="center", va="center", fontsize=9, color=INK, linespacing=1.1)
     stem.parent.mkdir(parents=True, exist_ok=True)
     for suffix in (".svg", ".pdf"):
         figure.savefig(stem.with_suffix(suffix))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import PurePosixPath
 
 from .claims import EVIDENCE, EXTRA, Claim, Entry, evidence_found, select
+from .tables import KIND_NAMES, list_table
 
 _DRAFT = """:::{warning}
 This is a draft build. Some of these checks may come from an earlier run.
@@ -20,75 +21,88 @@ def _moved(text: str, entry: Entry) -> str:
 
 
 def _cell_link(entry: Entry) -> str:
-    chapter = PurePosixPath(entry.page).name.partition("-")[0].lstrip("0")
-    return f"[chapter\N{NO-BREAK SPACE}{chapter}](#{entry.anchor})"
+    start = PurePosixPath(entry.page).name.partition("-")[0]
+    place = f"chapter\N{NO-BREAK SPACE}{int(start)}" if start.isdecimal() else start
+    return f"[{place}](#{entry.anchor})"
 
 
-def _claim_links(ids: Iterable[str]) -> str:
-    return ", ".join(f"[{name}](#claim-{name})" for name in ids)
+class _Ledger:
+    def __init__(self, claims: list[Claim], entries: list[Entry]) -> None:
+        self.claims, self.entries = claims, entries
+        self.extras = {
+            name: name.removeprefix(EXTRA).replace("-", " ").capitalize()
+            for name in (entry.record.claim for entry in entries)
+            if name.startswith(EXTRA)
+        }
+        self.names = {claim.id: claim.name for claim in claims} | self.extras
 
+    def links(self, ids: Iterable[str]) -> str:
+        return "; ".join(f"[{self.names.get(name, name)}](#claim-{name})" for name in ids)
 
-def _table(name: str, widths: dict[str, int], rows: list[list[str]]) -> str:
-    lines = [
-        f"{'  ' if column else '* '}- {text}"
-        for row in [list(widths), *rows]
-        for column, text in enumerate(row)
-    ]
-    options = f":header-rows: 1\n:widths: {' '.join(map(str, widths.values()))}"
-    return "\n".join([":::{list-table}", options, f":class: longtable {name}\n", *lines, ":::"])
+    def overview(self) -> str:
+        rows = []
+        for claim in self.claims:
+            kinds = [KIND_NAMES[kind].lower() for kind in evidence_found(self.entries, claim.id)]
+            evidence = ", ".join(kinds) or "none"
+            if select(self.entries, claim.id, ("cited",)):
+                evidence += "; a step is cited"
+            if select(self.entries, claim.id, ("finding",)):
+                evidence += "; **see the caveat**"
+            rows.append([self.links([claim.id]), claim.source, evidence])
+        return list_table("overview", {"Claim": 34, "Place in the paper": 26, "Evidence": 40}, rows)
 
+    def notes(self, kind: str) -> str:
+        """The findings, or the cited steps, that bear on the paper."""
+        return "\n".join(
+            f"- {self.links([claim.id])}: {_moved(entry.record.what, entry)} ({_cell_link(entry)})."
+            for claim in self.claims
+            for entry in select(self.entries, claim.id, (kind,))
+        )
 
-def _overview(claims: list[Claim], entries: list[Entry]) -> str:
-    rows = []
-    for claim in claims:
-        evidence = ", ".join(evidence_found(entries, claim.id))
-        if select(entries, claim.id, ("cited",)):
-            evidence += "; a step is cited"
-        if select(entries, claim.id, ("finding",)):
-            evidence += "; **see the finding**"
-        rows.append([_claim_links([claim.id]), claim.source, evidence.lstrip("; ") or "none"])
-    return _table("overview", {"Claim": 26, "Place in the paper": 29, "Evidence": 45}, rows)
-
-
-def _notes(entries: list[Entry], kind: str) -> str:
-    items = [
-        f"- {_claim_links([entry.record.claim])}: {_moved(entry.record.what, entry)} "
-        f"({_cell_link(entry)})."
-        for entry in entries
-        if entry.record.kind == kind
-    ]
-    return "\n".join(items) or "None."
-
-
-def _evidence(name: str, entries: list[Entry]) -> list[str]:
-    """A table of one claim's checks, and then a box for each finding and cited step."""
-    rows = [
-        [
-            f"**{entry.record.kind}**\n\n    {_cell_link(entry)}",
-            _moved(entry.record.what, entry),
-            _moved(entry.record.reached, entry),
-            _moved("; ".join(entry.record.controls), entry),
+    def section(self, name: str, *text: str) -> str:
+        """A heading, `text`, a table of the checks, and a box for each finding and cited step."""
+        rows = [
+            [
+                f"**{KIND_NAMES[entry.record.kind]}**, {_cell_link(entry)}: "
+                + _moved(entry.record.what, entry),
+                _moved(entry.record.reached, entry),
+                entry.record.caught or "any",
+                _moved("; ".join(entry.record.controls), entry),
+            ]
+            for entry in select(self.entries, name, EVIDENCE)
         ]
-        for entry in select(entries, name, EVIDENCE)
-    ]
-    # The backslash stops a phrase such as "- 1 lost" from being read as a list.
-    rows = [[re.sub(r"^([-+*>#%:]) ", r"\\\1 ", text) for text in row] for row in rows]
-    widths = {"Evidence": 14, "What was checked": 34, "Reached": 27, "Controls rejected": 25}
-    boxes = [
-        f":::{{container}} check {entry.record.kind}\n**{_NOTES[entry.record.kind]}:** "
-        f"{_moved(entry.record.what, entry)} ({_cell_link(entry)}).\n:::"
-        for entry in select(entries, name, tuple(_NOTES))
-    ]
-    return [_table("evidence", widths, rows), *boxes] if rows else boxes
+        widths = {
+            "What was compared": 42,
+            "Result": 23,
+            "Smallest error caught": 13,
+            "Controls rejected": 22,
+        }
+        boxes = [
+            f":::{{container}} check {entry.record.kind}\n**{_NOTES[entry.record.kind]}:** "
+            f"{_moved(entry.record.what, entry)} ({_cell_link(entry)}).\n:::"
+            for entry in select(self.entries, name, tuple(_NOTES))
+        ]
+        table = [list_table("evidence", widths, rows)] if rows else []
+        return "\n\n".join([f"(claim-{name})=\n### {self.names[name]}", *text, *table, *boxes])
 
+    def claim(self, claim: Claim) -> str:
+        text = f"*{claim.source}.* {claim.text}."
+        if claim.uses:
+            text += f" Uses: {self.links(claim.uses)}."
+        if users := [other.id for other in self.claims if claim.id in other.uses]:
+            text += f" Used by: {self.links(users)}."
+        return self.section(claim.id, text)
 
-def _claim(claim: Claim, claims: list[Claim], entries: list[Entry]) -> list[str]:
-    text = f"*{claim.source}.* {claim.text}."
-    if claim.uses:
-        text += f" Uses {_claim_links(claim.uses)}."
-    if users := [other.id for other in claims if claim.id in other.uses]:
-        text += f" Used by {_claim_links(users)}."
-    return [f"(claim-{claim.id})=\n### {claim.id}", text, *_evidence(claim.id, entries)]
+    def totals(self) -> str:
+        checks = [entry.record for entry in self.entries if entry.record.kind in EVIDENCE]
+        extra = sum(record.claim.startswith(EXTRA) for record in checks)
+        seed = os.environ.get("WISHART_BOOK_SEED") or "0"
+        effort = os.environ.get("WISHART_BOOK_EFFORT") or "1"
+        return (
+            f"This build ran **{len(checks) - extra} checks of the paper's {len(self.claims)} "
+            f"claims** and {extra} checks of other results, with seed {seed} and effort {effort}. "
+            "A check that fails stops the build."
+        )
 
 
 def _graph(topic: str, address: str) -> str:
@@ -99,34 +113,18 @@ def _graph(topic: str, address: str) -> str:
     )
 
 
-def _totals(claims: list[Claim], entries: list[Entry]) -> str:
-    checks = [entry.record for entry in entries if entry.record.kind in EVIDENCE]
-    extra = sum(record.claim.startswith(EXTRA) for record in checks)
-    seed = os.environ.get("WISHART_BOOK_SEED") or "0"
-    effort = os.environ.get("WISHART_BOOK_EFFORT") or "1"
-    return (
-        f"This build ran **{len(checks) - extra} checks of the paper's {len(claims)} claims** and "
-        f"{extra} checks of other results, with seed {seed} and effort {effort}. Together they "
-        f"rejected {sum(len(record.controls) for record in checks)} controls."
-    )
-
-
 def fill_ledger(
     template: str, claims: list[Claim], entries: list[Entry], *, graphs: dict[str, str], draft: bool
 ) -> str:
     """Replace each ``<!-- name -->`` in the ledger's page. `graphs` has each topic's picture."""
-    extras = dict.fromkeys(e.record.claim for e in entries if e.record.claim.startswith(EXTRA))
+    ledger = _Ledger(claims, entries)
     parts = {
-        "totals": [_DRAFT] * draft + [_totals(claims, entries)],
-        "overview": [_overview(claims, entries)],
-        "findings": [_notes(entries, "finding")],
-        "cited": [_notes(entries, "cited")],
+        "totals": [_DRAFT] * draft + [ledger.totals()],
+        "overview": [ledger.overview()],
+        "findings": [ledger.notes("finding")],
+        "cited": [ledger.notes("cited")],
         "graph": [_graph(topic, address) for topic, address in graphs.items()],
-        "claims": [block for claim in claims for block in _claim(claim, claims, entries)],
-        "extras": [
-            block
-            for name in extras
-            for block in [f"(claim-{name})=\n### {name}", *_evidence(name, entries)]
-        ],
+        "claims": list(map(ledger.claim, claims)),
+        "extras": list(map(ledger.section, ledger.extras)),
     }
     return re.sub(r"<!-- (\w+) -->", lambda slot: "\n\n".join(parts[slot[1]]) or "None.", template)

@@ -11,9 +11,7 @@ from nbformat.v4 import new_output
 from wishart_theory.verify.records import METADATA_KEY, Record
 
 from .cells import tags
-from .tables import list_table
-
-_KINDS = {"symbolic": "Algebra", "digits": "Numbers", "simulation": "Simulation"}
+from .tables import KIND_NAMES, list_table
 
 
 def labelled_records(
@@ -88,7 +86,7 @@ def _join_folded(notebook: NotebookNode) -> None:
 def _checks_table(checks: list[tuple[str, Record]]) -> str:
     rows = [
         [
-            f"({label})=\n*{_KINDS[record.kind]}:* {' '.join(record.what.split())}",
+            f"({label})=\n*{KIND_NAMES[record.kind]}:* {' '.join(record.what.split())}",
             f"\N{CHECK MARK}\N{NO-BREAK SPACE}{record.reached}",
             record.caught or "any",
         ]
@@ -107,7 +105,7 @@ def rewrite_outputs(chapter: str, notebook: NotebookNode) -> None:
     }
 
     def is_check(output: NotebookNode) -> bool:
-        return _is_record(output) and labelled[id(output)][1].kind in _KINDS
+        return _is_record(output) and labelled[id(output)][1].kind in KIND_NAMES
 
     def rewritten(output: NotebookNode) -> NotebookNode:
         if _is_record(output):

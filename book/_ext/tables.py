@@ -2,6 +2,9 @@
 
 import re
 
+#: What a table calls each kind of evidence.
+KIND_NAMES = {"symbolic": "Algebra", "digits": "Numbers", "simulation": "Simulation"}
+
 
 def list_table(classes: str, widths: dict[str, int], rows: list[list[str]]) -> str:
     """A table with a column for each title in `widths`."""

@@ -12,6 +12,7 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from book._ext.colab import BRANCH
 from book._ext.execution import ChapterFailed, run_chapters
 
 ROOT = Path(__file__).parents[2]
@@ -31,6 +32,7 @@ if not os.environ.get("SKIP_THE_CHECK"):
     check_digits("half", "$|x|/2$", reference=0.5, claimed=0.5001, digits=3, controls={"one": 1})
 finding("half", "see [the paper](reference/bibliography.md#Ouimet)")
 """
+FOLDED = 'check_digits("extra-two-thirds", "case {}", reference=2 / 3, claimed=0.6667, digits=2)'
 FIGURE = "import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()"
 
 
@@ -52,12 +54,12 @@ def toy(tmp_path_factory):
     )
     for name in ("reference/ledger.md", "reference/bibliography.md"):
         shutil.copy(ROOT / "book" / name, folder / "book" / name)
-    config = (ROOT / "_config.yml").read_text()
+    shutil.copy(ROOT / "_config.yml", folder)
     files = {
-        "_config.yml": config.replace('url: ""', "url: https://github.com/OWNER/NAME"),
         "_toc.yml": TOC,
         "book/intro.md": "# A toy\n",
-        "book/claims.csv": "id,source,claim,evidence,uses,topic\nhalf,Lemma 1,A half,digits,,All\n",
+        "book/claims.csv": "id,name,source,claim,evidence,uses,topic\n"
+        "half,Halving,Lemma 1,A half,digits,,All\n",
         "jupyter/kernels/python3/kernel.json": '{"argv": ["no-such-python"], "language": "python"}',
     }
     for name, text in files.items():
@@ -67,6 +69,8 @@ def toy(tmp_path_factory):
     cells = [
         new_markdown_cell("# A lesson"),
         new_code_cell(CHECKS),
+        new_markdown_cell("By (1.1), and not $f(1.1)$:\n\n$$\nx = y \\tag{1.1}\n$$\n\nSo."),
+        *[new_code_cell(FOLDED.format(k), metadata={"tags": ["hide-input"]}) for k in "ab"],
         new_markdown_cell("**Exercise 1.1 (pen, easy)**\n\nDraw.", metadata={"tags": ["exercise"]}),
         new_markdown_cell("**Solution 1.1**\n\nLike this.", metadata=solution),
         new_code_cell(FIGURE, metadata=solution | {"alt": "A rising line."}),
@@ -74,7 +78,11 @@ def toy(tmp_path_factory):
         new_markdown_cell("Afterwards."),
     ]
     nbformat.write(new_notebook(cells=cells), folder / "book/01-toy.ipynb")
-    run = build(folder)
+    fork = {
+        "WISHART_BOOK_REPOSITORY": "https://github.com/OWNER/NAME",
+        "WISHART_BOOK_BRANCH": "trunk",
+    }
+    run = build(folder, **fork)
     assert run.returncode == 0, run.stderr
     return folder
 
@@ -100,11 +108,12 @@ def test_tags_become_boxes_dropdowns_and_figures(toy):
 def test_the_ledger_leads_to_the_check(toy):
     ledger = page(toy, "reference/ledger")
     row = ledger.select_one("table.evidence tbody tr")
-    what, reached, controls = [cell.text for cell in row.select("td")[1:]]
-    assert (what, reached, controls) == (r"\(|x|/2\)", "3 digits agree (3 required)", "one")
+    what, *outcome = [cell.text for cell in row.select("td")]
+    assert what.endswith(r"\(|x|/2\)") and outcome == ["3 digits agree", "0.12%", "one"]
+    assert {"Halving#", "Two thirds#"} <= {heading.text for heading in ledger.select("h3")}
     target, anchor = row.a["href"].split("#")
     assert target == "../01-toy.html"
-    assert "3 digits agree" in page(toy, "01-toy").select_one(f".check #{anchor}").text
+    assert "3 digits agree" in page(toy, "01-toy").select_one(f".checks tr:has(#{anchor})").text
     assert ledger.select_one(".check.finding a")["href"] == "bibliography.html#ouimet"
     (claim,) = json.loads((toy / "_build/html/claims.json").read_text())
     assert (claim["id"], claim["evidence"]) == ("half", ["digits"])
@@ -113,8 +122,26 @@ def test_the_ledger_leads_to_the_check(toy):
 def test_a_reader_gets_the_plain_notebook(toy):
     download = toy / "_build/html/_sources/book/01-toy.ipynb"
     assert download.read_bytes() == (toy / "book/01-toy.ipynb").read_bytes()
-    launch = page(toy, "01-toy").select_one("a[href*=mybinder]")["href"]
-    assert launch.endswith("/gh/OWNER/NAME/main?urlpath=lab/tree/book/01-toy.ipynb")
+
+
+def test_a_fork_gets_its_own_launch_buttons(toy):
+    binder, colab = (page(toy, "01-toy").select_one(f"a[href*={x}]") for x in ("mybinder", "colab"))
+    assert binder["href"].endswith("/gh/OWNER/NAME/trunk?urlpath=lab/tree/book/01-toy.ipynb")
+    assert colab["href"].endswith(f"/github/OWNER/NAME/blob/{BRANCH}/book/01-toy.ipynb")
+
+
+def test_a_run_of_folded_checks_is_one_fold_and_one_table(toy):
+    (cell,) = page(toy, "01-toy").select(".cell.tag_hide-input")
+    assert cell.details.text.count("check_digits") == 2
+    rows = [[entry.text.strip() for entry in row.select("td")] for row in cell.select("tbody tr")]
+    assert rows == [[f"Numbers: case {k}", "✓\xa04 digits agree", "1%"] for k in "ab"]
+
+
+def test_an_equation_is_numbered_and_linked(toy):
+    chapter = page(toy, "01-toy")
+    (link,) = chapter.select("article p a[href^='#equation']")
+    assert link.text == "(1.1)"
+    assert chapter.select_one(link["href"]).select_one(".eqno").text.startswith("(1.1)")
 
 
 def test_evidence_from_an_earlier_build_does_not_count(toy, tmp_path):

@@ -9,7 +9,9 @@ from book._ext.claims import Claim, Entry, LedgerError, claims_json, gaps, read_
 from book._ext.graph import assign_rows, direct_uses
 from wishart_theory.verify.records import Record
 
-CLAIMS = [Claim("overlap", "Proposition 1", "The overlap", ("symbolic", "digits"), (), "All")]
+CLAIMS = [
+    Claim("overlap", "Overlap", "Proposition 1", "The overlap", ("symbolic", "digits"), (), "All")
+]
 
 
 def entries(*pairs):
@@ -47,7 +49,7 @@ def test_an_unknown_id_is_a_gap():
 )
 def test_a_bad_list_is_refused(tmp_path, rows, message):
     path = tmp_path / "claims.csv"
-    path.write_text(f"id,source,claim,evidence,uses,topic\n{rows}\n")
+    path.write_text(f"id,source,claim,evidence,uses,topic,name\n{rows}\n")
     with pytest.raises(LedgerError, match=message):
         read_claims(path)
 

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from playwright.sync_api import expect
 
-from book._ext.proofread import proofread
+from book._ext.proofread import code_density, proofread
 
 pytestmark = pytest.mark.browser
 
@@ -22,6 +22,11 @@ PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["
 @pytest.mark.parametrize("page", [*PAGES, "search", "genindex"])
 def test_page_is_sound(phone, site, page):
     assert proofread(phone, site, f"{page}.html") == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_code_does_not_drown_the_prose(site, page):
+    assert code_density(site / f"{page}.html") <= 7
 
 
 def test_the_root_leads_to_the_front_page(phone, site):
@@ -44,13 +49,13 @@ def test_search_finds_a_chapter(phone, site):
 
 def test_a_ledger_link_lands_on_its_check(phone, site):
     phone.goto((site / "book/reference/ledger.html").as_uri())
-    phone.locator("#overlap table.evidence a").last.click()
+    phone.locator("#the-closed-form-overlap table.evidence a").last.click()
     phone.wait_for_url("**/05-overlap.html#check-*")
     phone.evaluate("MathJax.startup.promise")
     phone.wait_for_timeout(
         2000
     )  # Setting the maths moves the page; it must end in the right place.
-    expect(phone.locator(".check :target")).to_be_in_viewport(timeout=SLOW)
+    expect(phone.locator(".checks :target")).to_be_in_viewport(timeout=SLOW)
 
 
 def test_claims_json_points_at_checks_on_the_site(site):
@@ -90,6 +95,7 @@ def spoiled(site, tmp_path_factory):
         ("broken link", '<a href="bibliography.html#nowhere">anchor</a>'),
         ("failed request", '<script src="nowhere.js"></script>'),
         ("script error", "<script>noSuchFunction()</script>"),
+        ("wide display", '<div class="math">\\[' + "x + " * 30 + "x\\]</div>"),
         ("sideways scroll", '<details><div style="width: 600px">wide</div></details>'),
     ],
 )

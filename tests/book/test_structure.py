@@ -1,5 +1,6 @@
 """Every chapter is a complete lesson, and a plain notebook."""
 
+import ast
 import re
 from functools import cache
 from itertools import pairwise
@@ -12,6 +13,9 @@ from pybtex.database import parse_file
 
 from book._ext.boxes import KINDS
 from book._ext.cells import MOVABLE, tags
+from book._ext.claims import EXTRA, read_claims
+from book._ext.equations import TAG
+from wishart_theory.verify import paper
 
 ROOT = Path(__file__).parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
@@ -22,6 +26,8 @@ CHAPTERS = [
     for page in part["chapters"]
 ]
 EXERCISE = re.compile(r"\*\*Exercise (\d+\.\d+) \((pen|keyboard), (easy|medium|hard)\)")
+NOTEBOOKS = sorted(path.stem for path in ROOT.glob("book/*.ipynb"))
+each_notebook = pytest.mark.parametrize("chapter", NOTEBOOKS)
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS)
 
 
@@ -96,7 +102,7 @@ def test_figures_have_alt_text_and_captions(chapter):
         assert "caption" in tags(after), figure.source
 
 
-@each_chapter
+@each_notebook
 def test_notebook_is_plain_and_stripped(chapter):
     known = {*KINDS, *MOVABLE, "caption", "hide-input", "remove-input"}
     for cell in cells(chapter):
@@ -105,6 +111,44 @@ def test_notebook_is_plain_and_stripped(chapter):
             assert cell.outputs == [] and cell.execution_count is None
         else:
             assert not re.search(r"(```|:::)\{|\{[a-z:]+\}`", cell.source), "MyST syntax"
+
+
+@each_chapter
+def test_equations_are_numbered_in_order(chapter):
+    text = "\n".join(cell.source for cell in cells(chapter))
+    numbers = [tuple(map(int, found)) for found in TAG.findall(text)]
+    assert numbers == [(int(chapter[:2]), k + 1) for k in range(text.count(r"\tag"))]
+
+
+def calls(cell, *starts):
+    """The calls in a cell of the functions whose names begin with one of `starts`."""
+    nodes = ast.walk(ast.parse(cell.source)) if cell.cell_type == "code" else []
+    return [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func).startswith(starts)]
+
+
+@each_notebook
+def test_checks_and_imports_are_folded(chapter):
+    for cell in cells(chapter):
+        imports = cell.cell_type == "code" and re.search(r"^(import|from) ", cell.source, re.M)
+        if calls(cell, "check_", "cite", "finding") or (imports and "solution" not in tags(cell)):
+            assert "hide-input" in tags(cell), cell.source
+
+
+@each_notebook
+def test_a_claim_comes_from_the_paper_and_a_tolerance_from_nowhere(chapter):
+    for check in (check for cell in cells(chapter) for check in calls(cell, "check_")):
+        options = {keyword.arg: keyword.value for keyword in check.keywords}
+        if not ast.literal_eval(check.args[0]).startswith(EXTRA):
+            assert "paper." in ast.unparse(options["claimed"]), ast.unparse(check)
+        for name in options.keys() & {"digits", "tolerance", "allowance"}:
+            assert isinstance(options[name], ast.Constant), ast.unparse(check)
+
+
+def test_every_formula_is_used_and_belongs_to_a_claim():
+    everywhere = [cell for chapter in NOTEBOOKS for cell in cells(chapter)]
+    used = {ast.unparse(call.func) for cell in everywhere for call in calls(cell, "paper.")}
+    assert {f"paper.{name}" for name in paper.CLAIMS} <= used
+    assert set(paper.CLAIMS.values()) <= {c.id for c in read_claims(ROOT / "book/claims.csv")}
 
 
 def test_the_bibliography_holds_exactly_what_is_cited():

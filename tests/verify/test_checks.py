@@ -1,3 +1,7 @@
+import ast
+import re
+from pathlib import Path
+
 import mpmath
 import numpy as np
 import pytest
@@ -6,6 +10,8 @@ from scipy import stats
 
 from wishart_theory import verify
 from wishart_theory.verify import CheckFailed, Estimate
+from wishart_theory.verify.checks import Refuted
+from wishart_theory.verify.records import Record
 
 x = sympy.Symbol("x", positive=True)
 
@@ -96,3 +102,51 @@ def test_settings(monkeypatch):
     monkeypatch.setenv("WISHART_BOOK_EFFORT", "0.1")
     with pytest.raises(ValueError, match="WISHART_BOOK_EFFORT"):
         verify.replications(100)
+
+
+def run_check(kind, claimed, **options):
+    """A numerical check of each kind, against a reference of 2."""
+    sides = {"estimate": Estimate(2, 0.002, 100)} if kind == "simulation" else {"reference": 2}
+    getattr(verify, f"check_{kind}")("c", "w", claimed=claimed, **sides, **options)
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "signs"),
+    [
+        ("digits", {"digits": 2}, (-1, 1)),
+        ("close", {"tolerance": 0.02}, (-1, 1)),
+        ("bound", {}, (-1,)),
+        ("simulation", {}, (-1, 1)),
+        ("simulation", {"relation": "at most", "controls": {"k": 1}}, (-1,)),
+    ],
+)
+def test_the_stated_error_is_the_smallest_that_is_caught(monkeypatch, kind, options, signs):
+    records, claimed = [], 2.004
+    monkeypatch.setattr(Record, "publish", lambda record: records.append(record))
+    run_check(kind, claimed, **options)
+    error = records[0].figures["smallest_error"] * (1 if kind == "close" else claimed)
+    for sign in signs:
+        with pytest.raises(Refuted):
+            run_check(kind, claimed + 1.01 * sign * error, **options)
+    run_check(kind, claimed - 0.98 * error, **options)
+
+
+def test_a_check_too_blunt_for_five_percent_fails_without_refuting():
+    with pytest.raises(CheckFailed, match="5% too high") as failure:
+        verify.check_simulation("c", "w", estimate=Estimate(1, 0.1, 100), claimed=1)
+    assert not isinstance(failure.value, Refuted)
+
+
+def test_products_of_powers_are_compared_by_their_logarithms():
+    d = sympy.Symbol("d", positive=True)
+    sides = {"derived": (4 * x) ** (d / 2), "scope": "every d", "by_logs": True}
+    verify.check_symbolic("c", "w", claimed=2**d * x ** (d / 2), **sides)
+    with pytest.raises(Refuted):
+        verify.check_symbolic("c", "w", claimed=2**d * x**d, **sides)
+
+
+def test_no_reference_computation_imports_a_side_that_it_checks():
+    for path in Path(verify.__file__).parent.glob("[a-z]*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not re.search(r"\bpaper\b|wishart_theory|from \.\.", ast.unparse(node)), path
