@@ -27,8 +27,8 @@ from scipy.spatial.distance import pdist, squareform
 import wishart_theory as wt
 from wishart_theory import study
 from wishart_theory._support import Array
-from wishart_theory.adaptive_kernels import u_centre
-from wishart_theory.calibration.relabel import Labels, Relabellings, Seed
+from wishart_theory.design import Labels, Relabellings, Seed
+from wishart_theory.kernels.adaptive import u_centre
 
 Law = Callable[[int, Any], Array]
 

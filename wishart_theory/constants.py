@@ -33,7 +33,7 @@ def _stirling_remainder(w: float) -> float:
     return total / w
 
 
-def _log_height_at(d: int, precision: float) -> float:
+def log_height_at(d: int, precision: float) -> float:
     """Return log C, where K(X) = C |S|^(−(d+1)/2) exp{−D(S, X)/(2b)} and `precision` is 1/b.
 
     Plain floats, because a bandwidth search on a small sample calls this at every step.
@@ -45,14 +45,14 @@ def _log_height_at(d: int, precision: float) -> float:
     return total
 
 
-def _log_height(d: int, precision: ArrayLike) -> Array:
-    """`_log_height_at` for an array of precisions."""
+def log_height(d: int, precision: ArrayLike) -> Array:
+    """`log_height_at` for an array of precisions."""
     values = np.asarray(precision, dtype=float)
-    return np.reshape([_log_height_at(d, p) for p in values.ravel().tolist()], values.shape)
+    return np.reshape([log_height_at(d, p) for p in values.ravel().tolist()], values.shape)
 
 
-def _log_height_slopes(d: int, precision: float) -> tuple[float, float]:
-    """Return the first two derivatives of `_log_height` in log(1/b)."""
+def log_height_slopes(d: int, precision: float) -> tuple[float, float]:
+    """Return the first two derivatives of `log_height` in log(1/b)."""
     z, shifts, r = precision / 2, _shifts(d), d * (d + 1) / 2
     if z > 1e5:  # The digamma form cancels here, and one term of its series is enough.
         correction = sum(a * a - a + 1 / 6 for a in shifts) / (2 * z)
@@ -63,11 +63,11 @@ def _log_height_slopes(d: int, precision: float) -> tuple[float, float]:
 
 
 def _log_A(d: int, precision: float) -> float:
-    """A_d is C(b)²/C(b/2), with C as in `_log_height_at`."""
-    return 2 * _log_height_at(d, precision) - _log_height_at(d, 2 * precision)
+    """A_d is C(b)²/C(b/2), with C as in `log_height_at`."""
+    return 2 * log_height_at(d, precision) - log_height_at(d, 2 * precision)
 
 
-def _bandwidth(b: float, name: str = "the bandwidth") -> float:
+def checked_bandwidth(b: float, name: str = "the bandwidth") -> float:
     b = positive_number(b, name)
     if not 1e-100 <= b <= 1e100:
         raise ValueError(f"{name} must be between 1e-100 and 1e100; got {b!r}")
@@ -87,7 +87,7 @@ def log_A(d: int, b: float) -> float:
     >>> round(log_A(2, 1e-14), 9)
     43.864603402
     """
-    return _log_A(positive_integer(d, "d"), 1 / _bandwidth(b))
+    return _log_A(positive_integer(d, "d"), 1 / checked_bandwidth(b))
 
 
 def A(d: int, b: float) -> float:

@@ -10,15 +10,13 @@ from ._support import Array
 from .bandwidth import choose_bandwidth
 from .cone import Geometry, as_matrices, as_sample, pool
 from .cone.validation import require_same_dimension
-from .constants import _log_height
+from .constants import log_height
 
 
 def log_kernel_values(geometry: Geometry, b: float, points: slice, observations: slice) -> Array:
     """Return log K_{ν(b), bS}(X), with a row for each S in `points` and a column for each X."""
     q = (geometry.d + 1) / 2
-    log_peaks = _log_height(geometry.d, 1 / b) - q * (
-        geometry.logdet[points] + geometry.mean_logdet
-    )
+    log_peaks = log_height(geometry.d, 1 / b) - q * (geometry.logdet[points] + geometry.mean_logdet)
     return log_peaks[:, None] - geometry.stein(points, observations) / (2 * b)
 
 

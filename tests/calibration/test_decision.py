@@ -9,8 +9,8 @@ from scipy import stats
 from tests.support import covariances
 from wishart_theory.calibration import decision
 from wishart_theory.calibration.permutation import permutation_pvalue
-from wishart_theory.calibration.relabel import Relabellings, random_labels
 from wishart_theory.cone import Geometry
+from wishart_theory.design import Relabellings, random_labels
 from wishart_theory.kernels import overlap_gram
 
 

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from wishart_theory.adaptive_kernels import u_centre
 from wishart_theory.calibration.fusion import fused_pvalue, group_scores, scan_scores
-from wishart_theory.calibration.relabel import Relabellings
+from wishart_theory.design import Relabellings
+from wishart_theory.kernels.adaptive import u_centre
 
 
 def random_grams(n, count=2):

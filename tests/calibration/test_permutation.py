@@ -10,8 +10,8 @@ import wishart_theory as wt
 from tests.support import covariances, exact_statistic, integer_gram
 from wishart_theory.calibration import forms, ties
 from wishart_theory.calibration.permutation import Comparison
-from wishart_theory.calibration.relabel import observed_labels, random_labels
 from wishart_theory.cone import Geometry, tiles
+from wishart_theory.design import observed_labels, random_labels
 from wishart_theory.kernels import overlap_gram
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 import wishart_theory as wt
 from tests.support import covariances
-from wishart_theory import laplace_kernel
+from wishart_theory.kernels import laplace as laplace_kernel
 
 
 def transform(a, nu, sigma, omega):

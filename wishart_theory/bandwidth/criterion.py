@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._support import Array
 from ..cone import Geometry
 from ..cone.geometry import CACHE_LIMIT
-from ..constants import _log_height
+from ..constants import log_height
 
 SMALLEST, LARGEST = 1e-10, 1e4
 T_MIN, T_MAX = -math.log(LARGEST), -math.log(SMALLEST)
@@ -42,8 +42,8 @@ def search_grid(d: int, points: int) -> tuple[Array, Array, Array, Array]:
     """Return equally spaced t, with 1/b, log C(b) and log A_d(b) there. Do not write to them."""
     grid = np.linspace(T_MIN, T_MAX, points)
     precisions = np.exp(grid)
-    heights = _log_height(d, precisions)
-    return grid, precisions, heights, 2 * heights - _log_height(d, 2 * precisions)
+    heights = log_height(d, precisions)
+    return grid, precisions, heights, 2 * heights - log_height(d, 2 * precisions)
 
 
 def replayable(n: int, blocks: Callable[[], Iterator[_Block]]) -> Callable[[], Iterable[_Block]]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._support import Array, exp_or_inf
 from ..cone import Geometry, tiles
-from ..constants import _log_height_at, _log_height_slopes
+from ..constants import log_height_at, log_height_slopes
 from .criterion import FLOOR, peaks, replayable, search_grid, stein_rows
 
 _Terms = Callable[[], Iterable[tuple[Array, Array]]]
@@ -102,9 +102,9 @@ class LeastSquares:
 
     def _parts(self, precision: float) -> tuple[_Log, _Log]:
         """The logs of the positive and the negative part."""
-        c, c1, c2 = _log_height_at(self._d, precision), *_log_height_slopes(self._d, precision)
+        c, c1, c2 = log_height_at(self._d, precision), *log_height_slopes(self._d, precision)
         twice = 2 * precision
-        e, e1, e2 = _log_height_at(self._d, twice), *_log_height_slopes(self._d, twice)
+        e, e1, e2 = log_height_at(self._d, twice), *log_height_slopes(self._d, twice)
         s, s1, s2 = _log_sum(self._overlaps, precision)
         k, k1, k2 = _log_sum(self._kernels, precision)
         square = (2 * c - e + s + self._log_means[0], 2 * c1 - e1 + s1, 2 * c2 - e2 + s2)

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._support import Array
 from ..cone import Geometry
-from ..constants import _log_height_at, _log_height_slopes
+from ..constants import log_height_at, log_height_slopes
 from .criterion import FLOOR, peaks, replayable, search_grid, stein_rows
 
 _FAR = 1e200
@@ -78,8 +78,8 @@ class Likelihood:
             log_sum += float(np.log(sums).sum())
             mean += float(means.sum())
             variance += float((np.vecdot(terms, exponent) / sums).sum() - means @ means)
-        slope, curvature = _log_height_slopes(self._d, precision)
+        slope, curvature = log_height_slopes(self._d, precision)
         nearest = precision / 2 * self._nearest
         drift = mean / self._n - nearest
-        height = _log_height_at(self._d, precision) - nearest + log_sum / self._n
+        height = log_height_at(self._d, precision) - nearest + log_sum / self._n
         return height, slope + drift, curvature + drift + variance / self._n

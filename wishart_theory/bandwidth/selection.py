@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._support import positive_integer, progress_bar, warn
 from ..cone import Geometry, pool
-from ..constants import _bandwidth
+from ..constants import checked_bandwidth
 from .criterion import LARGEST, SMALLEST, T_MAX, T_MIN, Criterion, climb, stein_rows
 from .least_squares import LeastSquares
 from .likelihood import Likelihood
@@ -26,11 +26,11 @@ class BandwidthWarning(UserWarning):
     """Cross-validation chose an extreme bandwidth. Indices refer to the pooled sample."""
 
 
-def _geometry(sample: ArrayLike) -> Geometry:
+def sample_geometry(sample: ArrayLike) -> Geometry:
     return Geometry(pool({"sample": sample})[0])
 
 
-def _criterion(geometry: Geometry, method: str, h: int) -> Criterion:
+def make_criterion(geometry: Geometry, method: str, h: int) -> Criterion:
     if not isinstance(method, str) or method not in _CRITERIA:
         raise ValueError(f"the bandwidth method must be 'lcv' or 'lscv'; got {method!r}")
     h = positive_integer(h, "the window h")
@@ -55,7 +55,7 @@ def lcv(sample: ArrayLike, b: float, *, h: int = 1) -> float:
     >>> round(lcv([1.0, 2.0, 4.0], 0.5), 6)
     -2.159551
     """
-    return _criterion(_geometry(sample), "lcv", h).value(_bandwidth(b))
+    return make_criterion(sample_geometry(sample), "lcv", h).value(checked_bandwidth(b))
 
 
 def lscv(sample: ArrayLike, b: float, *, h: int = 1) -> float:
@@ -72,7 +72,7 @@ def lscv(sample: ArrayLike, b: float, *, h: int = 1) -> float:
     >>> round(lscv([1.0, 2.0, 4.0], 0.5), 6)
     -0.139581
     """
-    return _criterion(_geometry(sample), "lscv", h).value(_bandwidth(b))
+    return make_criterion(sample_geometry(sample), "lscv", h).value(checked_bandwidth(b))
 
 
 def select_bandwidth(
@@ -108,7 +108,7 @@ def select_bandwidth(
     >>> round(select_bandwidth(sample), 3), round(select_bandwidth(sample, "lscv"), 3)
     (0.115, 0.175)
     """
-    return _select(_geometry(sample), method, h, progress)
+    return optimum(sample_geometry(sample), method, h, progress)
 
 
 def choose_bandwidth(
@@ -118,19 +118,19 @@ def choose_bandwidth(
     if isinstance(bandwidth, str):
         if bandwidth not in _CRITERIA:
             raise ValueError(f"the bandwidth must be 'lcv', 'lscv' or a number; got {bandwidth!r}")
-        return _select(geometry, bandwidth, h, progress)
+        return optimum(geometry, bandwidth, h, progress)
     if isinstance(bandwidth, tuple | list):
         raise ValueError(
             f"give one bandwidth for all the data, not {bandwidth!r}. Only log_statistic and "
             "log_overlap take two"
         )
     positive_integer(h, "the window h")
-    return _bandwidth(bandwidth)
+    return checked_bandwidth(bandwidth)
 
 
-def _select(geometry: Geometry, method: str, h: int, progress: bool) -> float:
+def optimum(geometry: Geometry, method: str, h: int, progress: bool) -> float:
     with progress_bar(progress, "bandwidth", None) as advance:
-        criterion = _criterion(geometry, method, h)
+        criterion = make_criterion(geometry, method, h)
 
         def score(t: float) -> tuple[float, float, float]:
             advance(1)

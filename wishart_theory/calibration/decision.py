@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..design import Labels, Relabellings
 from ..kernels import LogGram
 from .forms import KERNEL_ACCURACY
 from .permutation import Comparison
-from .relabel import Labels, Relabellings
 
 _STEP = 200
 _SINGLE_ROUNDING = 2.0**-24

@@ -12,8 +12,8 @@ import numpy as np
 
 from .._support import Array
 from ..cone import tiles
+from ..design import Labels
 from ..kernels import LogGram
-from .relabel import Labels
 
 #: Kernel values are trusted to this relative accuracy, times 1 + the size of their logarithm.
 KERNEL_ACCURACY = 1e-11

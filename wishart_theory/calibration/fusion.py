@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support import Array, progress_bar
+from ..design import Labels, Relabellings
 from .forms import contrasts
-from .relabel import Labels, Relabellings
 
 #: Scores are of order 1 and accurate to about 1e-13, so values this close count as tied.
 TIE = 1e-9

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, progress_bar, warn
+from ..design import Labels, Relabellings, observed_labels
 from ..kernels import LogGram
 from .forms import Forms, quadratic_forms
-from .relabel import Labels, Relabellings, observed_labels
 from .ties import TermSums
 
 

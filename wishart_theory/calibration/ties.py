@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 
 from .._support import Array
 from ..cone import tiles
+from ..design import Labels
 from ..kernels import LogGram
 from .forms import KERNEL_ACCURACY
-from .relabel import Labels
 
 _KEPT = 2**20
 _ROUNDING = 32 * np.finfo(float).eps

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import Array, warn
-from ..adaptive_kernels import KernelSet, adaptive_kernels
 from ..calibration.fusion import first_highest, fused_pvalue, group_scores
-from ..calibration.relabel import Relabellings, Seed
 from ..cone import Geometry, pool
+from ..design import Relabellings, Seed
+from ..kernels.adaptive import KernelSet, adaptive_kernels
 from .results import Result, design_fields
 
 if TYPE_CHECKING:
@@ -59,7 +59,8 @@ class AdaptiveResult(Result):
         """Draw each kernel's score, with its adjusted p-value."""
         from ..plots.extensions import kernel_scores
 
-        return kernel_scores(self, ax=ax)
+        title = f"Fused p = {self.pvalue:.3g}"
+        return kernel_scores(self.scores, self.kernel_pvalues.values(), title=title, ax=ax)
 
 
 def varying_kernels(pooled: Array) -> KernelSet:

@@ -13,9 +13,9 @@ from ..calibration.cumulants import permutation_law
 from ..calibration.gaussian import gaussian_calibration
 from ..calibration.moments import moments_calibration
 from ..calibration.permutation import observed_log_statistic
-from ..calibration.relabel import MAX_RESAMPLES, Seed, as_generator
 from ..calibration.spectral import spectral_calibration
 from ..cone import Geometry
+from ..design import MAX_RESAMPLES, Seed, as_generator
 from ..kernels import overlap_gram
 from .results import ApproximateResult
 

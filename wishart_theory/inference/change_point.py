@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._support import Array, positive_integer
 from ..calibration.fusion import TIE, first_highest, fused_pvalue, scan_scores
-from ..calibration.relabel import Labels, Relabellings, Seed
 from ..cone import pool
+from ..design import Labels, Relabellings, Seed
 from .adaptive import varying_kernels
 from .results import Result, design_fields
 
@@ -65,7 +65,15 @@ class ChangePointResult(Result):
         """Draw the scan, with the 5% threshold and the location."""
         from ..plots.extensions import scan_curve
 
-        return scan_curve(self, ax=ax)
+        return scan_curve(
+            self.splits,
+            self.scan,
+            best=self.location,
+            threshold=self.threshold,
+            n=self.sizes[0],
+            title=f"p = {self.pvalue:.3g}",
+            ax=ax,
+        )
 
 
 def _splits(n: int, min_size: int | None) -> Labels:

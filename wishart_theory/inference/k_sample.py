@@ -2,8 +2,8 @@
 
 from numpy.typing import ArrayLike
 
-from ..calibration.relabel import Relabellings, Seed
 from ..cone import pool
+from ..design import Relabellings, Seed
 from .adaptive import AdaptiveResult, adaptive_permutation_test
 from .results import WishartResult
 from .wishart import wishart_permutation_test

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from .._support import Array
 from ..calibration.permutation import observed_log_statistic, permutation_pvalue
-from ..calibration.relabel import Relabellings, Seed
 from ..cone import pool
-from ..laplace_kernel import admissible_weight, laplace_gram
+from ..design import Relabellings, Seed
+from ..kernels.laplace import admissible_weight, laplace_gram
 from .results import KernelResult, design_fields
 
 _REMEDY = "The matrices may be nearly equal, or sigma and omega far from their reciprocal"

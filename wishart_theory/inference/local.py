@@ -14,9 +14,9 @@ from .._support import Array, positive_number, progress_bar, warn
 from ..bandwidth import choose_bandwidth
 from ..calibration.forms import contrasts
 from ..calibration.fusion import TIE
-from ..calibration.relabel import Relabellings, Seed
 from ..cone import Geometry, as_sample, pool
 from ..cone.validation import require_same_dimension
+from ..design import Relabellings, Seed
 from ..kde import log_kernel_values
 from .adaptive import NoPowerWarning
 from .results import Result, design_fields
@@ -84,7 +84,8 @@ class LocalResult(Result):
         """Draw the points, marking where each sample is significantly denser at 5%."""
         from ..plots.extensions import local_map
 
-        return local_map(self, ax=ax)
+        title = f"Smallest adjusted p = {self.pvalue:.3g}"
+        return local_map(self.points, self.scores, self.significant(), title=title, ax=ax)
 
 
 def _unit_rows(logs: Array, own: NDArray[np.bool_]) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ import numpy as np
 from .._support import Array, exp_or_inf
 from ..calibration.approximation import FittedLaw
 from ..calibration.permutation import NullDraws
-from ..calibration.relabel import Relabellings
+from ..design import Relabellings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -143,10 +143,24 @@ class KernelResult(Result):
         return {"statistic": f"T = {self.statistic:.5g} (log T = {self.log_statistic:.5g})"}
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the resampled statistics, with the observed one marked."""
+        """Draw the resampled statistics, with the observed one marked.
+
+        When float64 cannot show T itself, the plot is of T minus the observed T.
+        """
         from ..plots.null import null_histogram
 
-        return null_histogram(self, ax=ax)
+        draws, observed, xlabel = self.null_distribution, self.statistic, "statistic $T$"
+        if self._null is None or draws is None:
+            raise ValueError("this result holds no resampled statistics to plot")
+        readable = abs(self.log_statistic) < 200 or self.log_statistic == -math.inf
+        if not (readable and np.isfinite(draws).all() and np.ptp(draws) > 1e-6 * observed):
+            draws = self._null.gaps / (np.abs(self._null.gaps).max() or 1.0)
+            observed, xlabel = 0.0, r"$T - T_{\mathrm{obs}}$, rescaled"
+        name = "relabelled" if self.calibration == "permutation" else "resampled"
+        return null_histogram(draws, observed, name=name, xlabel=xlabel, title=self._title(), ax=ax)
+
+    def _title(self) -> str:
+        return f"{self.method}: p = {self.pvalue:.3g}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -197,7 +211,11 @@ class ApproximateResult(WishartResult):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the fitted null law or the bootstrap draws, with the observed statistic marked."""
-        from ..plots.null import fitted_tail, null_histogram
+        from ..plots.null import fitted_tail
 
-        draw = fitted_tail if self._null is None else null_histogram
-        return draw(self, ax=ax)
+        if self._null is not None:
+            return super().plot(ax)
+        # Without a fitted law, every relabelling has the observed T.
+        tail, observed = self._fitted[:2] if self._fitted else (lambda z: 1.0 * (z <= 0), 0.0)
+        name = f"{self.calibration} null law"
+        return fitted_tail(tail, observed, name=name, title=self._title(), ax=ax)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..calibration.permutation import observed_log_statistic
 from ..cone import Geometry, pool
-from ..constants import _bandwidth
+from ..constants import checked_bandwidth
 from ..kernels import overlap_gram, unequal_overlap_gram
 
 
@@ -32,7 +32,7 @@ def log_statistic(x: ArrayLike, y: ArrayLike, bandwidth: float | Sequence[float]
     pair = np.array(bandwidth, dtype=object)
     if pair.shape not in ((), (2,)):
         raise ValueError(f"the bandwidth must be a number or a pair (b1, b2); got {bandwidth!r}")
-    b1, b2 = map(_bandwidth, np.broadcast_to(pair, 2))
+    b1, b2 = map(checked_bandwidth, np.broadcast_to(pair, 2))
     if b1 == b2:
         gram = overlap_gram(Geometry(pooled), b1)
     else:

@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from .._support import positive_integer
-from ..calibration.relabel import Relabellings, Seed
 from ..cone import pool
+from ..design import Relabellings, Seed
 from .approximate import SIZE_LIMITS, approximate_test
 from .results import WishartResult
 from .wishart import wishart_permutation_test

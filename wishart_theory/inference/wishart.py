@@ -3,8 +3,8 @@
 from .._support import Array
 from ..bandwidth import choose_bandwidth
 from ..calibration.permutation import observed_log_statistic, permutation_pvalue
-from ..calibration.relabel import Relabellings
 from ..cone import Geometry
+from ..design import Relabellings
 from ..kernels import overlap_gram
 from .results import WishartResult, design_fields
 

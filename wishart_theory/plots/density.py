@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._support import Array
-from ..bandwidth.selection import _criterion, _geometry, _select
+from ..bandwidth.selection import make_criterion, optimum, sample_geometry
 from ..cone import as_matrices
-from ..constants import _bandwidth
+from ..constants import checked_bandwidth
 from ..kde import WishartKDE
 from .style import GREY, INK, styled_axes
 
@@ -81,15 +81,17 @@ def cv_curve(
     >>> cv_curve([1.0, 1.5, 2.0, 4.0]).get_xscale()
     'log'
     """
-    geometry = _geometry(sample)
-    best = _select(geometry, method, h, progress=False)
+    geometry = sample_geometry(sample)
+    best = optimum(geometry, method, h, progress=False)
     grid = np.geomspace(best / 4, best * 10, 60) if bandwidths is None else np.ravel(bandwidths)
     name = method.upper()
     if method == "lscv" and abs(geometry.mean_logdet) * (geometry.d + 1) > 600:
         geometry.mean_logdet, name = 0.0, "LSCV, rescaled"  # In the data's units it overflows.
-    criterion = _criterion(geometry, method, h)
+    criterion = make_criterion(geometry, method, h)
     with styled_axes(ax) as ax:
-        (line,) = ax.semilogx(grid, [criterion.value(_bandwidth(b)) for b in grid], label=label)
+        (line,) = ax.semilogx(
+            grid, [criterion.value(checked_bandwidth(b)) for b in grid], label=label
+        )
         ax.axvline(best, color=GREY, linestyle=":", linewidth=1)
         top = criterion.value(best)
         ax.plot(best, top, marker="o", linestyle="", color=line.get_color())

@@ -9,10 +9,10 @@ import numpy as np
 from .._support import Array
 from ..bandwidth import BandwidthWarning, choose_bandwidth
 from ..calibration.decision import permutation_rejects
-from ..calibration.relabel import Relabellings
 from ..cone import Geometry, pool
+from ..design import Relabellings
 from ..kernels import LogGram, overlap_gram
-from ..laplace_kernel import Weight, admissible_weight, laplace_gram
+from ..kernels.laplace import Weight, admissible_weight, laplace_gram
 
 PAPER_TESTS = ("lscv", "lcv", "laplace")
 

@@ -33,9 +33,9 @@ from ..calibration.cumulants import permutation_law
 from ..calibration.forms import quadratic_forms
 from ..calibration.gaussian import gaussian_calibration
 from ..calibration.moments import moments_calibration
-from ..calibration.relabel import observed_labels, random_labels
 from ..calibration.spectral import spectral_calibration
 from ..cone import Geometry
+from ..design import observed_labels, random_labels
 from ..functionals import V1, V2
 from ..kernels import overlap_gram
 from .laws import wishart

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wishart_theory.calibration.relabel import Relabellings, observed_labels, random_labels
+from wishart_theory.design import Relabellings, observed_labels, random_labels
 
 
 def rows(relabellings, size=None):

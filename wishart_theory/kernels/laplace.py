@@ -22,10 +22,10 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._support import Array, progress_bar
-from .cone import as_matrices, logdet, tiles
-from .cone.geometry import CACHE_LIMIT
-from .kernels import LogGram
+from .._support import Array, progress_bar
+from ..cone import as_matrices, logdet, tiles
+from ..cone.geometry import CACHE_LIMIT
+from .gram import LogGram
 
 #: Below this, a value of ψ or the norm of a product of two matrices P counts as small.
 _SMALL = 0.01

@@ -1,19 +1,18 @@
-"""The Wishart density, the overlap of two Wishart kernels, and Gram matrices held in logs."""
+"""The Wishart density, the overlap of two Wishart kernels, and its Gram matrix."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import constants
-from ._support import Array, positive_number
-from .cone import Geometry, as_matrices, jensen_gap, logdet
-from .cone.validation import require_same_dimension
+from .. import constants
+from .._support import Array, positive_number
+from ..cone import Geometry, as_matrices, jensen_gap, logdet
+from ..cone.validation import require_same_dimension
+from .gram import LogGram
 
 
 def _broadcastable(**inputs: ArrayLike) -> list[Array]:
@@ -70,8 +69,10 @@ def log_overlap(x: ArrayLike, y: ArrayLike, b: float, b2: float | None = None) -
     0.09375
     """
     x, y = _broadcastable(x=x, y=y)
-    b = constants._bandwidth(b)
-    return _log_overlap(x, y, b, b if b2 is None else constants._bandwidth(b2, "the bandwidth b2"))
+    b = constants.checked_bandwidth(b)
+    return _log_overlap(
+        x, y, b, b if b2 is None else constants.checked_bandwidth(b2, "the bandwidth b2")
+    )
 
 
 def _log_overlap(x: Array, y: Array, b1: float, b2: float) -> Array:
@@ -79,32 +80,10 @@ def _log_overlap(x: Array, y: Array, b1: float, b2: float) -> Array:
     if b1 < b2:  # Keep the weight that can be tiny away from a subtraction.
         x, y, b1, b2 = y, x, b2, b1
     d, precision, weight = x.shape[-1], 1 / b1 + 1 / b2, b2 / (b1 + b2)
-    first, second, joint = constants._log_height(d, [1 / b1, 1 / b2, precision])
+    first, second, joint = constants.log_height(d, [1 / b1, 1 / b2, precision])
     gap = jensen_gap(x, y, weight)
     log_mean = gap + (weight * logdet(x) + (1 - weight) * logdet(y))
     return first + second - joint - (d + 1) / 2 * log_mean - precision / 2 * gap
-
-
-@dataclass(frozen=True)
-class LogGram:
-    """A symmetric n × n matrix of positive kernel values, served in blocks of logarithms.
-
-    ``log G[rows, columns] = block(rows, columns) + offset``. The offset carries the units of
-    the data, which no p-value depends on. `block` returns a new array each time.
-    """
-
-    n: int
-    block: Callable[[slice, slice], Array]
-    offset: float = 0.0
-
-    @classmethod
-    def from_logs(cls, logs: Array, offset: float = 0.0) -> LogGram:
-        """Wrap a matrix of logarithms that is already in memory."""
-        return cls(len(logs), lambda rows, columns: logs[rows, columns].copy(), offset)
-
-    def logs(self) -> Array:
-        """Return the whole matrix of logarithms, without the offset."""
-        return self.block(slice(0, self.n), slice(0, self.n))
 
 
 def overlap_gram(geometry: Geometry, b: float) -> LogGram:

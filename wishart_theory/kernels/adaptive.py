@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ._support import Array
-from .cone import Geometry
+from .._support import Array
+from ..cone import Geometry
 
 #: All eight Gram matrices are held in memory at once.
 MAX_MATRICES = 5000
