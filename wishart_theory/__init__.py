@@ -1,6 +1,7 @@
 """Ouimet's two-sample test for symmetric positive definite matrices.
 
-A sample is an array of shape (n, d, d), or (n,) for d = 1. Start with `two_sample_test`.
+A sample is an array of shape (n, d, d), or (n,) for d = 1. Use `adaptive_test` for an analysis, and
+`two_sample_test` for the paper's test.
 """
 
 from . import constants, datasets, functionals
@@ -10,8 +11,10 @@ from .calibration.gaussian import gaussian_critical_value
 from .calibration.permutation import PrecisionWarning
 from .calibration.weighted_chi2 import weighted_chi2_sf
 from .cone import InvalidMatrixError
-from .inference.adaptive import NoPowerWarning, adaptive_test
+from .design import DesignWarning
+from .inference.adaptive import adaptive_test
 from .inference.change_point import change_point_test
+from .inference.diagnosis import NoPowerWarning
 from .inference.k_sample import k_sample_test
 from .inference.laplace import laplace_test
 from .inference.local import local_differences
@@ -33,6 +36,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BandwidthWarning",
     "CalibrationWarning",
+    "DesignWarning",
     "InvalidMatrixError",
     "NoPowerWarning",
     "PrecisionWarning",

@@ -5,7 +5,7 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any
@@ -40,6 +40,13 @@ def positive_integer(value: Any, name: str) -> int:
     if not (_is_number(value) and 1 <= value < math.inf and value == int(value)):
         raise ValueError(f"{name} must be a whole number, 1 or more; got {value!r}")
     return int(value)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    more = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
 
 
 def exp_or_inf(log_value: float) -> float:

@@ -140,7 +140,7 @@ def I(d: int) -> float:
     return exp_or_inf(_log_J(d, 2))
 
 
-def _log_v(d: int) -> float:
+def log_v(d: int) -> float:
     return math.log(2) - 2 * _log_J(d, 1) + _log_J(d, 2)
 
 
@@ -152,4 +152,4 @@ def v(d: int) -> float:
     >>> round(v(1), 6)
     0.282095
     """
-    return math.exp(_log_v(d))
+    return math.exp(log_v(d))

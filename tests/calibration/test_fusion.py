@@ -3,7 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from wishart_theory.calibration.fusion import fused_pvalue, group_scores, scan_scores
+from wishart_theory.calibration import scores as scoring
+from wishart_theory.calibration.fusion import fused_pvalue
+from wishart_theory.calibration.scores import scan_scores
 from wishart_theory.design import Relabellings
 from wishart_theory.kernels.adaptive import u_centre
 
@@ -12,6 +14,11 @@ def random_grams(n, count=2):
     noise = np.random.default_rng(n).standard_normal((count, n, n))
     centred = np.array([u_centre(a + a.T) for a in noise])
     return centred / np.linalg.norm(centred, axis=(1, 2), keepdims=True)
+
+
+def group_scores(grams, labels, sizes):
+    units = Relabellings(sizes, 1, 0).units
+    return scoring.group_scores(scoring.standardised(grams.copy(), units), labels, units.weights)
 
 
 def all_labels(sizes):

@@ -11,7 +11,7 @@ from tests.support import covariances, exact_statistic, integer_gram
 from wishart_theory.calibration import forms, ties
 from wishart_theory.calibration.permutation import Comparison
 from wishart_theory.cone import Geometry, tiles
-from wishart_theory.design import observed_labels, random_labels
+from wishart_theory.design import Weights, observed_labels, random_labels
 from wishart_theory.kernels import overlap_gram
 
 
@@ -56,7 +56,7 @@ def decisions(kind, seed, sizes):
     labels = random_labels(sizes, 150, np.random.default_rng(seed))
     observed = exact_statistic(integers, observed_labels(sizes))
     expected = [exact_statistic(integers, row) >= observed for row in labels]
-    return Comparison(gram, sizes)(labels)[0].tolist(), expected
+    return Comparison(gram, Weights(sizes))(labels)[0].tolist(), expected
 
 
 @pytest.mark.parametrize("kind", KINDS)

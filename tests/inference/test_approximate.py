@@ -14,7 +14,9 @@ import wishart_theory as wt
 from wishart_theory.inference.approximate import SIZE_LIMITS
 from wishart_theory.study import wishart
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::wishart_theory.CalibrationWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore::wishart_theory.CalibrationWarning", "ignore::wishart_theory.NoPowerWarning"
+)
 every_calibration = pytest.mark.parametrize("calibration", SIZE_LIMITS)
 HARD_CASES = json.loads((Path(__file__).parents[1] / "data" / "exact_pvalues.json").read_text())
 

@@ -16,7 +16,7 @@ from wishart_theory.verify import definitions
 dimensions, seeds = st.integers(1, 4), st.integers(0, 2**32)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::wishart_theory.NoPowerWarning")
 @pytest.mark.parametrize("case", reference("exact_pvalues"), ids=lambda case: case["name"])
 def test_reference_pvalues(case):
     result = wt.two_sample_test(case["x"], case["y"], bandwidth=case["bandwidth"])
@@ -72,7 +72,7 @@ def test_statistic_when_a_shared_dominant_matrix_cancels():
     assert wt.log_statistic(x, y, 0.1) == pytest.approx(expected, abs=1e-10)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::wishart_theory.NoPowerWarning")
 @pytest.mark.parametrize("method", ["lcv", "lscv"])
 def test_eeg_scale_changes_nothing(method):
     x, y = covariances(15, 32, seed=5, df=200), 1.1 * covariances(15, 32, seed=6, df=200)

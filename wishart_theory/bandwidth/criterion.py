@@ -1,4 +1,4 @@
-"""What the two criteria share: their interface, the window h, and Newton's method.
+"""What the two criteria share: their interface, the window, and Newton's method.
 
 A criterion is searched as a function of t = log(1/b).
 """
@@ -6,7 +6,7 @@ A criterion is searched as a function of t = log(1/b).
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,14 +54,33 @@ def replayable(n: int, blocks: Callable[[], Iterator[_Block]]) -> Callable[[], I
     return lambda: kept
 
 
-def stein_rows(geometry: Geometry, h: int) -> Iterator[tuple[slice, Array, NDArray[np.bool_]]]:
+class Window(NamedTuple):
+    """Cross-validation leaves out the pairs less than `h` apart, and those of one subject."""
+
+    h: int
+    subjects: NDArray[np.intp] | None = None
+
+    def partners(self, n: int) -> NDArray[np.intp]:
+        """The number of matrices that each is paired with."""
+        if self.subjects is not None:
+            return n - np.bincount(self.subjects)[self.subjects]
+        before = np.maximum(np.arange(n) - self.h + 1, 0)
+        return before + before[::-1]
+
+
+def stein_rows(
+    geometry: Geometry, window: Window
+) -> Iterator[tuple[slice, Array, NDArray[np.bool_]]]:
     """Yield whole rows of Stein's loss, with a mask of the pairs that the window leaves out."""
+    h, subjects = window
     n = geometry.n
     step = max(1, 2**16 // n)
     for start in range(0, n, step):
         rows = slice(start, min(start + step, n))
         left_out = np.zeros((rows.stop - start, n), dtype=bool)
-        if h == 1:
+        if subjects is not None:
+            left_out = subjects[rows, None] == subjects
+        elif h == 1:
             left_out.ravel()[start :: n + 1] = True
         else:
             band = slice(max(start - h, 0), min(rows.stop + h, n))

@@ -12,7 +12,7 @@ import numpy as np
 from .._support import Array, exp_or_inf
 from ..cone import Geometry, tiles
 from ..constants import log_height_at, log_height_slopes
-from .criterion import FLOOR, peaks, replayable, search_grid, stein_rows
+from .criterion import FLOOR, Window, peaks, replayable, search_grid, stein_rows
 
 _Terms = Callable[[], Iterable[tuple[Array, Array]]]
 #: A logarithm with its first two derivatives in t.
@@ -71,7 +71,8 @@ def _binned_log_sums(terms: _Terms, top: float, bits: int, precisions: Array) ->
 class LeastSquares:
     """The LSCV criterion of one sample; see `Criterion`."""
 
-    def __init__(self, geometry: Geometry, h: int) -> None:
+    def __init__(self, geometry: Geometry, window: Window) -> None:
+        partners = window.partners(geometry.n)
         n, q = geometry.n, (geometry.d + 1) / 2
         log_weights = -q * geometry.logdet
         halves = (log_weights + math.log(2)) / 2  # Each pair stands for its mirror image too.
@@ -89,16 +90,16 @@ class LeastSquares:
                 yield logs.ravel(), phi.ravel()
 
         def kernels() -> Iterator[tuple[Array, Array]]:
-            for rows, loss, left_out in stein_rows(geometry, h):
+            for rows, loss, left_out in stein_rows(geometry, window):
                 admitted = ~left_out
                 rates = loss[admitted].clip(0.0, _LARGEST_LOSS)
                 rates /= 2
-                yield log_weights[rows].repeat(n - 1 if h == 1 else admitted.sum(axis=1)), rates
+                yield log_weights[rows].repeat(partners[rows]), rates
 
         self._d, self._top = geometry.d, float(log_weights.max())
         self._overlaps, self._kernels = replayable(n, overlaps), replayable(n, kernels)
         self._log_unit = -q * geometry.mean_logdet
-        self._log_means = -2 * math.log(n), math.log(2 / ((n - h) * (n - h + 1)))
+        self._log_means = -2 * math.log(n), math.log(2 / partners.sum())
 
     def _parts(self, precision: float) -> tuple[_Log, _Log]:
         """The logs of the positive and the negative part."""

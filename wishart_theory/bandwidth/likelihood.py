@@ -15,7 +15,7 @@ import numpy as np
 from .._support import Array
 from ..cone import Geometry
 from ..constants import log_height_at, log_height_slopes
-from .criterion import FLOOR, peaks, replayable, search_grid, stein_rows
+from .criterion import FLOOR, Window, peaks, replayable, search_grid, stein_rows
 
 _FAR = 1e200
 
@@ -23,9 +23,9 @@ _FAR = 1e200
 class Likelihood:
     """The LCV criterion of one sample; see `Criterion`."""
 
-    def __init__(self, geometry: Geometry, h: int) -> None:
+    def __init__(self, geometry: Geometry, window: Window) -> None:
         def blocks() -> Iterator[tuple[Array, Array]]:
-            for _, loss, left_out in stein_rows(geometry, h):
+            for _, loss, left_out in stein_rows(geometry, window):
                 loss[left_out] = _FAR
                 nearest = loss.min(axis=1)
                 loss -= nearest[:, None]
@@ -34,7 +34,7 @@ class Likelihood:
         self._n, self._d = geometry.n, geometry.d
         self._blocks = replayable(self._n, blocks)
         self._nearest = sum(float(nearest.sum()) for nearest, _ in self._blocks()) / self._n
-        self._h, self._mean_logdet = h, geometry.mean_logdet
+        self._window, self._mean_logdet = window, geometry.mean_logdet
 
     def _scan(self, precisions: Array) -> Array:
         """The mean log row sum at each precision. Single precision is enough to find a peak."""
@@ -47,8 +47,8 @@ class Likelihood:
         return total / self._n
 
     def value(self, b: float) -> float:
-        before = np.maximum(np.arange(self._n) - self._h + 1, 0)
-        constant = np.log(before + before[::-1]).mean() + (self._d + 1) / 2 * self._mean_logdet
+        partners = self._window.partners(self._n)
+        constant = np.log(partners).mean() + (self._d + 1) / 2 * self._mean_logdet
         return float(self._score(1 / b)[0] - constant)
 
     def starts(self) -> list[float]:

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._support import positive_integer, progress_bar, warn
 from ..cone import Geometry, pool
 from ..constants import checked_bandwidth
-from .criterion import LARGEST, SMALLEST, T_MAX, T_MIN, Criterion, climb, stein_rows
+from .criterion import LARGEST, SMALLEST, T_MAX, T_MIN, Criterion, Window, climb, stein_rows
 from .least_squares import LeastSquares
 from .likelihood import Likelihood
 
-_CRITERIA: dict[str, Callable[[Geometry, int], Criterion]] = {
+_CRITERIA: dict[str, Callable[[Geometry, Window], Criterion]] = {
     "lcv": Likelihood,
     "lscv": LeastSquares,
 }
@@ -30,7 +30,9 @@ def sample_geometry(sample: ArrayLike) -> Geometry:
     return Geometry(pool({"sample": sample})[0])
 
 
-def make_criterion(geometry: Geometry, method: str, h: int) -> Criterion:
+def make_criterion(
+    geometry: Geometry, method: str, h: int, subjects: NDArray[np.intp] | None = None
+) -> Criterion:
     if not isinstance(method, str) or method not in _CRITERIA:
         raise ValueError(f"the bandwidth method must be 'lcv' or 'lscv'; got {method!r}")
     h = positive_integer(h, "the window h")
@@ -39,7 +41,9 @@ def make_criterion(geometry: Geometry, method: str, h: int) -> Criterion:
             f"cross-validation with h = {h} needs at least {2 * h} matrices, and the sample has "
             f"{geometry.n}. {'Lower h, or give' if h > 1 else 'Give'} the bandwidth as a number"
         )
-    return _CRITERIA[method](geometry, h)
+    if h > 1 and subjects is not None:
+        raise ValueError("cross-validation already leaves out whole subjects, so leave out h")
+    return _CRITERIA[method](geometry, Window(h, subjects))
 
 
 def lcv(sample: ArrayLike, b: float, *, h: int = 1) -> float:
@@ -112,13 +116,22 @@ def select_bandwidth(
 
 
 def choose_bandwidth(
-    geometry: Geometry, bandwidth: str | float, h: int = 1, progress: bool = False
+    geometry: Geometry,
+    bandwidth: str | float,
+    h: int = 1,
+    progress: bool = False,
+    *,
+    subjects: NDArray[np.intp] | None = None,
+    widest: float = math.inf,
 ) -> float:
-    """Turn a ``bandwidth`` option, the name of a criterion or a number, into a number."""
+    """Turn a ``bandwidth`` option, the name of a criterion or a number, into a number.
+
+    A criterion leaves out each matrix's whole subject, and its choice is cut back to `widest`.
+    """
     if isinstance(bandwidth, str):
         if bandwidth not in _CRITERIA:
             raise ValueError(f"the bandwidth must be 'lcv', 'lscv' or a number; got {bandwidth!r}")
-        return optimum(geometry, bandwidth, h, progress)
+        return optimum(geometry, bandwidth, h, progress, subjects, widest)
     if isinstance(bandwidth, tuple | list):
         raise ValueError(
             f"give one bandwidth for all the data, not {bandwidth!r}. Only log_statistic and "
@@ -128,9 +141,16 @@ def choose_bandwidth(
     return checked_bandwidth(bandwidth)
 
 
-def optimum(geometry: Geometry, method: str, h: int, progress: bool) -> float:
+def optimum(
+    geometry: Geometry,
+    method: str,
+    h: int,
+    progress: bool,
+    subjects: NDArray[np.intp] | None = None,
+    widest: float = math.inf,
+) -> float:
     with progress_bar(progress, "bandwidth", None) as advance:
-        criterion = make_criterion(geometry, method, h)
+        criterion = make_criterion(geometry, method, h, subjects)
 
         def score(t: float) -> tuple[float, float, float]:
             advance(1)
@@ -138,10 +158,16 @@ def optimum(geometry: Geometry, method: str, h: int, progress: bool) -> float:
 
         _, t = max(climb(score, start) for start in criterion.starts())
     b = {T_MIN: LARGEST, T_MAX: SMALLEST}.get(t, math.exp(-t))
+    if b > widest:
+        return widest
     at_end = t in (T_MIN, T_MAX)
     if at_end or (method == "lcv" and b > _VERY_LARGE):
         place = "an end of the search range" if at_end else "which smooths away most detail"
-        cause = _why_too_close(geometry) if t == T_MAX else _why_too_spread(geometry, h)
+        cause = (
+            _why_too_close(geometry)
+            if t == T_MAX
+            else _why_too_spread(geometry, Window(h, subjects))
+        )
         warn(
             f"{method.upper()} is best at b = {b:.3g}, {place}, because {cause}. A permutation "
             "test stays valid but may have little power; give the bandwidth as a number instead",
@@ -150,8 +176,10 @@ def optimum(geometry: Geometry, method: str, h: int, progress: bool) -> float:
     return b
 
 
-def _why_too_spread(geometry: Geometry, h: int) -> str:
-    nearest = [np.where(out, np.inf, loss).min(axis=1) for _, loss, out in stein_rows(geometry, h)]
+def _why_too_spread(geometry: Geometry, window: Window) -> str:
+    nearest = [
+        np.where(out, np.inf, loss).min(axis=1) for _, loss, out in stein_rows(geometry, window)
+    ]
     return (
         "the matrices are far apart for their dimension, or some are outliers or nearly "
         f"singular (the most isolated is at index {np.concatenate(nearest).argmax()})"

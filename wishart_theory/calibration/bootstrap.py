@@ -8,10 +8,11 @@ import math
 import numpy as np
 
 from .._support import Array, progress_bar
+from ..design import contrasts
 from ..kernels import LogGram
 from .approximation import Approximation, implied_size
 from .cumulants import PermutationLaw
-from .forms import KERNEL_ACCURACY, contrasts
+from .forms import KERNEL_ACCURACY
 from .permutation import NullDraws
 from .spectral import centred_gram
 

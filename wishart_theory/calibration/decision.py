@@ -98,7 +98,7 @@ def _screened(grams: Sequence[LogGram], relabellings: Relabellings, too_many: in
             break
     for k in active.tolist():
         doubtful = np.concatenate([labels[rows[owners == k]] for owners, rows, labels in doubts])
-        surely[k] += Comparison(grams[k], sizes)(doubtful)[0].sum()
+        surely[k] += Comparison(grams[k], relabellings.units.weights)(doubtful)[0].sum()
     return (surely < too_many).tolist()
 
 
@@ -112,7 +112,8 @@ def permutation_rejects(
     if len(grams) >= _FEWEST_GRAMS and len(sizes) == 2 and sum(sizes) <= _LARGEST_GRAM:
         return _screened(grams, relabellings, too_many)
 
-    comparisons, counts = [Comparison(gram, sizes) for gram in grams], [0] * len(grams)
+    comparisons = [Comparison(gram, relabellings.units.weights) for gram in grams]
+    counts = [0] * len(grams)
     for batch in relabellings.batches():
         # Each comparison rebuilds its Gram matrix, so the steps are few and grow.
         cuts = [cut for cut in (0, 2 * _STEP, 6 * _STEP) if cut < len(batch)]

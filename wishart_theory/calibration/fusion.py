@@ -6,15 +6,13 @@ relabelled values. Every step treats the observed allocation like any other, so 
 """
 
 import copy
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from .._support import Array, progress_bar
 from ..design import Labels, Relabellings
-from .forms import contrasts
 
 #: Scores are of order 1 and accurate to about 1e-13, so values this close count as tied.
 TIE = 1e-9
@@ -31,45 +29,6 @@ class Fusion(NamedTuple):
     pvalue: float
     kernel_pvalues: Array
     null: Array
-
-
-def group_scores(grams: Array, labels: Labels, sizes: Sequence[int]) -> Array:
-    """Return T over its exact permutation standard deviation, for U-centred Grams of norm 1.
-
-    The shape is (allocations, kernels). The exact permutation mean of T is 0.
-    """
-    n, counts = sum(sizes), np.asarray(sizes)
-    forms = np.zeros((len(labels), len(grams)))
-    for contrast in contrasts(sizes):
-        w = contrast.take(labels)
-        for k, gram in enumerate(grams):
-            forms[:, k] += np.vecdot(w @ gram, w)
-    # The squared norm of the U-centred matrix of weights [i and j are both in group g]/n_g.
-    row_sums = 1 - 1 / counts
-    norm = (
-        row_sums.sum()
-        - 2 * (counts * row_sums**2).sum() / (n - 2)
-        + (n - len(sizes)) ** 2 / ((n - 1) * (n - 2))
-    )
-    return forms / math.sqrt(2 * norm / (n * (n - 3)))
-
-
-def scan_scores(grams: Array, positions: Labels, splits: Labels) -> Array:
-    """Return the two-sample scores at each split, when observation i moves to ``positions[:, i]``.
-
-    The statistic at split t is the sum of the Gram matrix over the first t observations. Each
-    observation adds its entries with those before it, so all splits together cost O(n²).
-    """
-    count, n = positions.shape
-    steps = np.empty((count, n, len(grams)))
-    rows = np.arange(count)
-    for i in range(n):
-        earlier = (positions < positions[:, i, None]).astype(float)
-        steps[rows, positions[:, i]] = earlier @ grams[:, i].T
-    sums = 2 * np.cumsum(steps, axis=1, out=steps)[:, splits - 1]
-    t = splits.astype(float)
-    variance = 2 * t * (t - 1) * (n - t) * (n - t - 1) / (n * (n - 1) * (n - 2) * (n - 3))
-    return sums / np.sqrt(variance)[:, None]
 
 
 def fuse(scores: Array, weights: Array) -> Array:

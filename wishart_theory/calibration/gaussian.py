@@ -17,7 +17,7 @@ from .cumulants import PermutationLaw
 
 
 def _log_variance_factor(d: int, b: float) -> float:
-    return constants._log_v(d) - d * (d + 1) / 4 * math.log(b)
+    return constants.log_v(d) - d * (d + 1) / 4 * math.log(b)
 
 
 def _normal_tail(z: Array | float) -> Array:

@@ -1,7 +1,7 @@
 """The observed statistic and its permutation p-value (Remark 2)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, progress_bar, warn
-from ..design import Labels, Relabellings, observed_labels
+from ..design import Labels, Relabellings, Units, Weights, averager
 from ..kernels import LogGram
 from .forms import Forms, quadratic_forms
 from .ties import TermSums
@@ -26,29 +26,31 @@ class NullDraws(NamedTuple):
     log_unit: float
 
 
-def _same_matrices(sample: Array, sizes: Sequence[int]) -> bool:
-    """Whether each distinct matrix makes up the same share of every group."""
+def _same_matrices(sample: Array, units: Units) -> bool:
+    """Whether the weights of each distinct matrix cancel, which makes T exactly 0."""
     which = np.unique(sample.reshape(len(sample), -1), axis=0, return_inverse=True)[1].ravel()
-    counts = np.zeros((len(sizes), which.max() + 1), dtype=int)
-    np.add.at(counts, (observed_labels(sizes), which), 1)
-    return bool((counts * len(sample) == np.outer(sizes, counts.sum(axis=0))).all())
+    for w in units.weights.of(units.weights.observed):
+        each = w if units.of_matrix is None else w @ averager(units.of_matrix)
+        if (np.abs(np.bincount(which, each)) > 1e-11 * np.bincount(which, np.abs(each))).any():
+            return False
+    return True
 
 
 def observed_log_statistic(
     gram: LogGram,
-    sizes: Sequence[int],
+    units: Units,
     sample: Array,
     remedy: str = "Use a smaller bandwidth, or let it be selected",
 ) -> float:
     """Return log T for samples stacked in order in `sample`; −inf when T is 0."""
-    observed = observed_labels(sizes)
-    (value,), margin, log_unit = quadratic_forms(gram, observed[None], sizes)
+    observed = units.weights.observed
+    (value,), margin, log_unit = quadratic_forms(gram, observed[None], units.weights)
     if value > 1e4 * margin:
         return math.log(value) + log_unit
-    log_value, share = TermSums(gram, sizes, None).log_value(observed)
+    log_value, share = TermSums(gram, units.weights, from_observed=False).log_value(observed)
     if share > 1e-11:
         return log_value
-    if _same_matrices(sample, sizes):
+    if _same_matrices(sample, units):
         return -math.inf
     warn(
         "the kernel barely varies over these matrices, so the statistic is lost in rounding and "
@@ -61,23 +63,23 @@ def observed_log_statistic(
 class Comparison:
     """Decides which allocations have a statistic at least as large as the observed one."""
 
-    def __init__(self, gram: LogGram, sizes: Sequence[int]) -> None:
-        self._gram, self._sizes, self._observed = gram, sizes, observed_labels(sizes)
+    def __init__(self, gram: LogGram, weights: Weights) -> None:
+        self._gram, self._weights = gram, weights
 
     @cached_property
     def _differences(self) -> TermSums:
-        return TermSums(self._gram, self._sizes, self._observed)
+        return TermSums(self._gram, self._weights, from_observed=True)
 
     def __call__(
         self, labels: Labels, advance: Callable[[float], Any] | None = None
     ) -> tuple[NDArray[np.bool_], Forms]:
         """Return the decision for each row of `labels`, and the rounded T − T_obs."""
-        # With equal sizes the diagonal adds the same amount to every statistic.
+        # With balanced groups, or equal entries, the diagonal adds the same to every statistic.
         values, margin, log_unit = quadratic_forms(
             self._gram,
-            np.vstack([self._observed, labels]),
-            self._sizes,
-            diagonal=len(set(self._sizes)) > 1,
+            np.vstack([self._weights.observed, labels]),
+            self._weights,
+            diagonal=not self._gram.flat_diagonal and self._weights.own_moments()[1].any(),
             advance=advance,
         )
         gaps = values[1:] - values[0]
@@ -91,7 +93,7 @@ def permutation_pvalue(
     gram: LogGram, relabellings: Relabellings, progress: bool = False
 ) -> tuple[float, NullDraws]:
     """Return the p-value and the permutation distribution behind it."""
-    compare, count, gaps = Comparison(gram, relabellings.sizes), 0, []
+    compare, count, gaps = Comparison(gram, relabellings.units.weights), 0, []
     with progress_bar(progress, "relabellings", relabellings.count) as advance:
         for labels in relabellings.batches():
             at_least, forms = compare(labels, advance)

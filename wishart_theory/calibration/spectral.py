@@ -11,10 +11,10 @@ import numpy as np
 from scipy import linalg
 
 from .._support import Array
+from ..design import contrasts
 from ..kernels import LogGram
 from .approximation import Approximation, FittedLaw, implied_size
 from .cumulants import PermutationLaw
-from .forms import contrasts
 from .weighted_chi2 import weighted_chi2_sf
 
 

@@ -9,7 +9,7 @@ Only the largest million or so entries are sorted together; the rest are summed 
 A difference that rounding still hides counts as a tie, which can only raise a p-value.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from .._support import Array
 from ..cone import tiles
-from ..design import Labels
+from ..design import Labels, Weights
 from ..kernels import LogGram
 from .forms import KERNEL_ACCURACY
 
@@ -86,16 +86,11 @@ def _scaled_sums(coefficients: Array, logs: Array, retries: int = 20) -> Array:
 
 
 class TermSums:
-    """T minus a baseline, term by term: the observed T, or 0 if `observed` is None."""
+    """T term by term, minus the observed T if `from_observed`."""
 
-    def __init__(self, gram: LogGram, sizes: Sequence[int], observed: Labels | None) -> None:
-        self._gram, self._observed = gram, observed
-        self._shares = 1 / np.array(sizes)
+    def __init__(self, gram: LogGram, weights: Weights, *, from_observed: bool) -> None:
+        self._gram, self._weights, self._from_observed = gram, weights, from_observed
         self._largest, self._floor = _largest_terms(gram)
-
-    def _within(self, labels: Labels, terms: _Terms) -> Array:
-        groups = labels[..., terms.i]
-        return (groups == labels[..., terms.j]) * self._shares[groups]
 
     def _sum(self, labels: Labels, terms: _Terms) -> Array:
         """Sum terms given in descending order, for each row of `labels`; see `_add`."""
@@ -106,12 +101,12 @@ class TermSums:
         drops = -np.diff(terms.logs, prepend=np.inf)
         starts = np.flatnonzero(drops > KERNEL_ACCURACY * (1 + np.abs(terms.logs)))
         copies = np.where(terms.i == terms.j, 1, 2)
-        baseline = (
-            1 / self._gram.n if self._observed is None else self._within(self._observed, terms)
-        )
+        weights = self._weights
+        baseline = self._from_observed * weights.of_pairs(weights.observed, terms.i, terms.j)
         step = max(1, 2**19 // len(terms.logs))
         for start in range(0, len(labels), step):
-            each = (self._within(labels[start : start + step], terms) - baseline) * copies
+            each = weights.of_pairs(labels[start : start + step], terms.i, terms.j) - baseline
+            each *= copies * (np.abs(each) > _ROUNDING / min(weights.sizes))
             merged = np.add.reduceat(each, starts, axis=1)
             merged *= np.abs(merged) > _ROUNDING * np.add.reduceat(np.abs(each), starts, axis=1)
             sums[:, start : start + step] = _scaled_sums(merged, terms.logs[starts])

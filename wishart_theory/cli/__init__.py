@@ -14,9 +14,24 @@ from . import _data, _tests, study
 __all__ = ["main"]
 
 _PROGRAM = "wishart-theory"
+_GUIDE = f"""\
+which test should I use?
+  for an analysis             adaptive, or k-sample --kernel adaptive
+  to study Ouimet's paper     test
+  several matrices a subject, or the same subjects in every group
+                              add --subject COLUMN
+  several sites or batches    add --strata COLUMN
+  a time series               add --block-size N
+  The book's page "Which test should I use?" (book/which-test.md) says why.
+
+examples:
+  {_PROGRAM} examples data
+  {_PROGRAM} adaptive data/vowels.csv --group speaker --levels 3 4 --strata set
+  {_PROGRAM} adaptive --help"""
 _OPTION = re.compile(
     r"\b(order|variable|columns|decimal|encoding|drop_invalid|max_bytes|window|period|shrinkage"
-    r"|date_format|block_size|min_size|bandwidth|calibration|kernel|n_resamples|v11|v22)"
+    r"|date_format|block_size|min_size|bandwidth|calibration|kernel|n_resamples|v11|v22"
+    r"|measure)"
     r"=(?:True|['\"]([\w,.]{2,})['\"]|(?=\S))"
 )
 
@@ -28,7 +43,9 @@ def _say(kind: str, message: object) -> None:
         flag = "--" + match[1].removeprefix("n_").replace("_", "-")
         return flag if match[0].endswith("True") else f"{flag} {match[2] or ''}"
 
-    print(f"{_PROGRAM}: {kind}: {_OPTION.sub(option, str(message))}", file=sys.stderr)
+    text = _OPTION.sub(option, str(message))
+    text = re.sub(r"\b([Uu]se) adaptive_test", r"\1 the command adaptive", text)
+    print(f"{_PROGRAM}: {kind}: {text}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
@@ -39,9 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog=_PROGRAM,
         description="Compare samples of symmetric positive definite matrices.",
-        epilog=f"examples:\n  {_PROGRAM} examples data\n"
-        f"  {_PROGRAM} test data/calm.csv data/crisis.csv --seed 1\n"
-        f"  {_PROGRAM} test --help",
+        epilog=_GUIDE,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"{_PROGRAM} {__version__}")

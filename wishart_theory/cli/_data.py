@@ -84,7 +84,7 @@ def _draw(samples: list[LabelledSample]) -> Any:
 def _show(args: argparse.Namespace) -> None:
     if args.plot:
         _output.prepare_plot(args.plot, args.files)
-    samples = _input.read_samples(args)
+    samples = [each.sample for each in _input.read_samples(args)]
     if args.json:
         _output.print_json(
             [

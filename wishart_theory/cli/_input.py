@@ -5,11 +5,19 @@ import sys
 import textwrap
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from .._support import listing
 from ..cone.validation import require_same_dimension
-from ..io import MAX_BYTES, LabelledSample, ReadWarning, read_groups, read_labelled
-from ..io._reading import listing
+from ..io import MAX_BYTES, LabelledSample, ReadWarning
+from ..io.read import read_keyed
+
+
+class Input(NamedTuple):
+    """A sample, and the names of its labels that hold the group, the subject and the stratum."""
+
+    sample: LabelledSample
+    roles: dict[str, str]
 
 
 def add_command(
@@ -82,25 +90,35 @@ def source(name: str) -> Any:
     return sys.stdin.buffer if name == "-" else name
 
 
-def _groups(args: argparse.Namespace, variable: str | None) -> list[LabelledSample]:
-    file = source(args.files[0])
-    groups = read_groups(file, args.group, args.order, variable=variable, **file_options(args))
+def _read(args: argparse.Namespace, file: str, variable: str | None) -> list[Input]:
+    """Read one file or variable, and split it if there is a --group."""
+    keys = {
+        "group": args.group,
+        "subject": vars(args).get("subject"),
+        "stratum": vars(args).get("strata"),
+    }
+    wanted = {role: key for role, key in keys.items() if key is not None}
+    options = file_options(args) | {"variable": variable}
+    sample, names = read_keyed(source(file), args.order, wanted, options)
+    if args.group is None:
+        return [Input(sample, names)]
+    groups = sample.split(names["group"])
     levels = args.levels or list(groups)
     for level in levels:
         if level not in groups:
             raise ValueError(f"{args.files[0]} has no group {level!r}, only {listing(groups, 20)}")
         if args.levels and levels.count(level) > 1:
             raise ValueError(f"--levels names {level!r} twice")
-    return [groups[level] for level in levels]
+    return [Input(groups[level], names) for level in levels]
 
 
-def read_samples(args: argparse.Namespace) -> list[LabelledSample]:
+def read_samples(args: argparse.Namespace) -> list[Input]:
     """Read one sample for each file, group or variable."""
     files, variables = args.files, args.variable or [None]
     if args.group is not None:
         if len(files) > 1 or len(variables) > 1:
             raise ValueError("--group splits one file; give one file and at most one --variable")
-        return _groups(args, variables[0])
+        return _read(args, files[0], variables[0])
     if args.levels:
         raise ValueError("--levels chooses among groups, so it needs --group COLUMN")
     if len(files) == 1:
@@ -111,10 +129,7 @@ def read_samples(args: argparse.Namespace) -> list[LabelledSample]:
         raise ValueError("give one --variable for all the files, or one for each")
     if files.count("-") > 1:
         raise ValueError("standard input can be read only once; use --group, or files")
-    return [
-        read_labelled(source(file), args.order, variable=variable, **file_options(args))
-        for file, variable in zip(files, variables, strict=True)
-    ]
+    return [_read(args, *each)[0] for each in zip(files, variables, strict=True)]
 
 
 def comparable(samples: list[LabelledSample]) -> list[LabelledSample]:

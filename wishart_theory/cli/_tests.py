@@ -19,12 +19,14 @@ from .. import (
     read_labelled,
     two_sample_test,
 )
+from .._support import listing
 from ..inference.change_point import ChangePointResult
 from ..inference.local import LocalResult
+from ..inference.results import WishartResult
 from ..inference.two_sample import CALIBRATIONS
+from ..inference.wishart import MEASURES
 from ..io import LabelledSample, ReadWarning
-from ..io._reading import listing
-from . import _input, _output
+from . import _design, _input, _output
 
 _PAIR = "data/calm.csv data/crisis.csv"
 _GROUPS = "data/periods.csv --group period"
@@ -48,6 +50,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "calibration": {"choices": list(CALIBRATIONS), "metavar": "NAME"}
     | {"help": f"how T becomes a p-value: {', '.join(CALIBRATIONS)} (default permutation)"},
     "kernel": {"choices": ["wishart", "adaptive"], "help": "default wishart"},
+    "measure": {"choices": list(MEASURES)}
+    | {"help": "lebesgue (the paper's, and the default), or invariant: all matrices weigh alike"},
     "bandwidth": {"type": _bandwidth, "metavar": "B", "help": "lcv (default), lscv or a number"},
     "h": {"type": int, "metavar": "N", "help": "cross-validate on pairs at least N apart"},
     "v11": {"type": float, "metavar": "V", "help": "Gaussian calibration: the null law's V_{1,1}"},
@@ -78,10 +82,11 @@ _COMMANDS = [
         "test",
         two_sample_test,
         2,
-        ("calibration", "bandwidth", "h", "v11", "v22", "block_size"),
-        "Ouimet's two-sample test",
+        ("measure", "calibration", "bandwidth", "h", "v11", "v22", "block_size"),
+        "Ouimet's two-sample test, for studying the paper",
         "Test whether two samples have the same law, by comparing their Wishart kernel density "
-        "estimates. Give two files, or one with --group.",
+        "estimates. Give two files, or one with --group. It is often blind on real data, and then "
+        "warns; for an analysis, use the command adaptive.",
         [
             f"{_PAIR} --seed 1",
             f"{_GROUPS} --block-size 6 --json --plot null.png",
@@ -93,10 +98,13 @@ _COMMANDS = [
         adaptive_test,
         2,
         ("block_size",),
-        "a two-sample test with no bandwidth to choose",
+        "the two-sample test to use for an analysis",
         "Test whether two samples have the same law, by fusing kernels for size, shape and "
         "orientation. The result says which kernel saw most.",
-        [f"{_PAIR} --block-size 6 --seed 1 --plot scores.png"],
+        [
+            "data/vowels.csv --group speaker --levels 3 4 --strata set --seed 1",
+            f"{_PAIR} --block-size 6 --seed 1 --plot scores.png",
+        ],
     ),
     _Command(
         "laplace",
@@ -112,7 +120,7 @@ _COMMANDS = [
         "k-sample",
         k_sample_test,
         None,
-        ("kernel", "bandwidth", "h", "block_size"),
+        ("kernel", "measure", "bandwidth", "h", "block_size"),
         "compare two or more samples",
         "Test whether all the samples have the same law. Give several files, or one with --group.",
         ["data/tensors.csv --group k --levels 0 4 8 --kernel adaptive --resamples 999"],
@@ -160,6 +168,8 @@ def add_parsers(subparsers: Any) -> None:
         add("--json", action="store_true", help="print the result's attributes as JSON")
         add("--plot", type=Path, metavar="FILE", help="draw the result into a .png, .pdf or .svg")
         add("--progress", action="store_true", help="show progress on standard error")
+        if command.samples != 1:
+            _design.add_options(parser)
         _input.add_sample_options(parser)
         parser.set_defaults(run=_run, command=command)
 
@@ -200,18 +210,21 @@ def _context(result: Any, samples: list[LabelledSample], own_points: bool) -> li
     """Relate the result to the user's files and labels."""
     names = ["x", "y"] if len(samples) == 2 else [str(k + 1) for k in range(len(samples))]
     lines = [f"Sample {name}: {s.source}" for name, s in zip(names, samples, strict=True)]
+
+    def pooled(k: int) -> str:
+        g = int(np.searchsorted(np.cumsum(result.sizes), k, side="right"))
+        return f"{names[g]} {_describe(samples[g], k - sum(result.sizes[:g]))}"
+
     if isinstance(result, ChangePointResult):
         after = _describe(samples[0], result.location)
         return [f"Series: {samples[0].source}", f"The best split is just before {after}."]
+    if isinstance(result, WishartResult) and result.dominant:
+        lines.append("The matrices that decide T (counted from 1 here, and from 0 above):")
+        lines += [f"  {pooled(k)}" for k in result.dominant[:5]]
     if isinstance(result, LocalResult) and result.significant().any():
         lines.append("Strongest differences:")
         for k in np.argsort(-np.abs(result.scores))[: min(5, result.significant().sum())]:
-            second = bool(k >= len(samples[0]))
-            where = f"point {k + 1}"
-            if own_points:
-                where = (
-                    f"{names[second]} {_describe(samples[second], k - second * len(samples[0]))}"
-                )
+            where = pooled(k) if own_points else f"point {k + 1}"
             denser = names[bool(result.scores[k] < 0)]
             lines.append(f"  {denser} is denser at {where}, p = {result.pvalues[k]:.3g}")
     return lines
@@ -221,12 +234,15 @@ def _run(args: argparse.Namespace) -> None:
     command: _Command = args.command
     if args.plot:
         _output.prepare_plot(args.plot, args.files)
-    samples = _input.read_samples(args)
+    inputs = _input.read_samples(args)
+    samples = [each.sample for each in inputs]
     _check_count(command, samples, args.group is not None)
     samples = _input.comparable(samples)
+    options = {name: value for name in command.options if (value := vars(args)[name]) is not None}
     if command.samples == 1:
         _check_time_order(samples[0])
-    options = {name: value for name in command.options if (value := vars(args)[name]) is not None}
+    else:
+        options |= _design.design_options(inputs)
     if "points" in options:
         points = read_labelled(options["points"], args.order, **_input.file_options(args))
         options["points"] = _input.comparable([*samples, points])[-1].matrices

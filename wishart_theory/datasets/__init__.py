@@ -1,7 +1,8 @@
-"""Two small real data sets: market covariances and diffusion tensors.
+"""Three small real data sets: spoken vowels, market covariances and diffusion tensors.
 
-Neither is a sample of independent matrices. Neighbouring months and neighbouring voxels resemble
-each other, so a test that treats them as independent gives a p-value that is too small.
+Each of the vowel matrices comes from a separate utterance. The other two sets are not samples of
+independent matrices: neighbouring months and neighbouring voxels resemble each other, so a test
+that treats them as independent gives a p-value that is too small.
 ``SOURCES.md`` in this folder has the sources and licences, and ``_derive.py`` rebuilds the files.
 """
 
@@ -14,7 +15,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Markets", "Tensors", "copy_examples", "load_markets", "load_tensors", "sources"]
+__all__ = [
+    "Markets",
+    "Tensors",
+    "Vowels",
+    "copy_examples",
+    "load_markets",
+    "load_tensors",
+    "load_vowels",
+    "sources",
+]
 
 _EXAMPLES = (
     "calm.csv",
@@ -23,6 +33,7 @@ _EXAMPLES = (
     "markets.csv",
     "prices.csv",
     "tensors.csv",
+    "vowels.csv",
     "SOURCES.md",
 )
 
@@ -66,6 +77,28 @@ class Tensors:
     matrices: NDArray[np.float64]
     voxels: NDArray[np.int64]
     voxel_size: float = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Vowels:
+    """Covariance matrices of spoken vowels, as :func:`load_vowels` returns them.
+
+    Attributes
+    ----------
+    matrices : ndarray of shape (640, 3, 3)
+        The sample covariance, over the frames of one utterance, of three cepstral coefficients.
+    speakers : ndarray of int, shape (640,)
+        The speaker, from 1 to 9.
+    sets : ndarray of int, shape (640,)
+        The recording set: 1 has 30 utterances by each speaker, and 2 has from 24 to 88.
+    frames : ndarray of int, shape (640,)
+        The length of each utterance, from 7 to 29.
+    """
+
+    matrices: NDArray[np.float64]
+    speakers: NDArray[np.int64]
+    sets: NDArray[np.int64]
+    frames: NDArray[np.int64]
 
 
 def _load(name: str) -> tuple[NDArray[np.str_], NDArray[np.float64]]:
@@ -128,6 +161,26 @@ def load_tensors() -> Tensors:
     return Tensors(matrices, labels.astype(np.int64))
 
 
+def load_vowels() -> Vowels:
+    """Load one covariance matrix for each of 640 utterances of /ae/ by nine speakers.
+
+    They are derived from the Japanese Vowels data of Kudo, Toyama and Shimbo (UCI Machine Learning
+    Repository, doi:10.24432/C5NS47), under the licence CC BY 4.0.
+
+    Returns
+    -------
+    Vowels
+
+    Examples
+    --------
+    >>> vowels = load_vowels()
+    >>> vowels.matrices[(vowels.speakers == 3) & (vowels.sets == 2)].shape
+    (88, 3, 3)
+    """
+    labels, matrices = _load("vowels.csv")
+    return Vowels(matrices, *labels.astype(np.int64).T)
+
+
 def sources() -> str:
     """Return the origin, the derivation and the licence of each data set, as Markdown.
 
@@ -162,7 +215,7 @@ def copy_examples(folder: str | PathLike[str]) -> list[Path]:
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     print(*(path.name for path in copy_examples(folder)))
-    calm.csv crisis.csv periods.csv markets.csv prices.csv tensors.csv SOURCES.md
+    calm.csv crisis.csv periods.csv markets.csv prices.csv tensors.csv vowels.csv SOURCES.md
     """
     shipped = resources.files(__name__)
     contents = {Path(folder, name): shipped.joinpath(name).read_bytes() for name in _EXAMPLES}

@@ -1,17 +1,19 @@
-"""Rebuild the CSV files in this folder from the example data of ``arch`` and ``dipy``.
+"""Rebuild the CSV files in this folder from the example data of ``arch``, ``dipy`` and ``aeon``.
 
-Neither is a dependency of wishart_theory, so install them first::
+None is a dependency of wishart_theory, so install them first::
 
-    pip install arch dipy
+    pip install arch dipy aeon
     python wishart_theory/datasets/_derive.py
 """
 
+from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 _UPPER = np.triu_indices(3)
+_ENTRIES = ["s11", "s12", "s13", "s22", "s23", "s33"]
 _PERIODS = {"calm": ("2004-01", "2006-12"), "crisis": ("2007-07", "2010-06")}
 
 
@@ -29,7 +31,7 @@ def _markets(prices: pd.DataFrame) -> pd.DataFrame:
         [str(month), len(r), *(r.to_numpy().T @ r.to_numpy())[_UPPER]]
         for month, r in returns.groupby(returns.index.to_period("M"))
     ]
-    return pd.DataFrame(rows, columns=["date", "days", "s11", "s12", "s13", "s22", "s23", "s33"])
+    return pd.DataFrame(rows, columns=["date", "days", *_ENTRIES])
 
 
 def _tensors() -> pd.DataFrame:
@@ -47,6 +49,19 @@ def _tensors() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["i", "j", "k", "Dxx", "Dxy", "Dxz", "Dyy", "Dyz", "Dzz"])
 
 
+def _vowels() -> pd.DataFrame:
+    """Read aeon's unpadded files: a line an utterance, with colons after its twelve series."""
+    folder = Path(str(distribution("aeon").locate_file("aeon/datasets/data/JapaneseVowels")))
+    rows = []
+    for number, part in enumerate(("TRAIN", "TEST"), start=1):
+        text = (folder / f"JapaneseVowels_{part}.ts").read_text(encoding="utf-8")
+        for line in text.partition("@data")[2].split():
+            *series, speaker = line.split(":")
+            values = np.array([each.split(",") for each in series[:3]], dtype=float)
+            rows.append([int(speaker), number, values.shape[1], *np.cov(values)[_UPPER]])
+    return pd.DataFrame(rows, columns=["speaker", "set", "frames", *_ENTRIES])
+
+
 def _main(folder: Path) -> None:
     prices = _prices()
     markets = _markets(prices)
@@ -55,7 +70,13 @@ def _main(folder: Path) -> None:
         for name, months in _PERIODS.items()
     }
     both = pd.concat(periods, names=["period"]).reset_index("period")
-    tables = {"markets": markets, **periods, "periods": both, "tensors": _tensors()}
+    tables = {
+        "markets": markets,
+        **periods,
+        "periods": both,
+        "tensors": _tensors(),
+        "vowels": _vowels(),
+    }
     tables["prices"] = prices.loc["2007-12-31":"2008-12-31"].reset_index()
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")

@@ -8,19 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, warn
-from ..calibration.fusion import first_highest, fused_pvalue, group_scores
-from ..cone import Geometry, pool
-from ..design import Relabellings, Seed
+from .._support import Array
+from ..calibration.fusion import first_highest, fused_pvalue
+from ..calibration.scores import group_scores, standardised
+from ..cone import Geometry
+from ..design import LabelsBySample, Relabellings, Seed, prepare
 from ..kernels.adaptive import KernelSet, adaptive_kernels
+from .diagnosis import no_power, too_few_relabellings
 from .results import Result, design_fields
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-class NoPowerWarning(UserWarning):
-    """The test could not have rejected on these matrices, whatever their labels."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -63,32 +61,33 @@ class AdaptiveResult(Result):
         return kernel_scores(self.scores, self.kernel_pvalues.values(), title=title, ax=ax)
 
 
-def varying_kernels(pooled: Array) -> KernelSet:
-    """Return the adaptive kernels; if none varies, warn and return one that is 0 everywhere."""
+def varying_kernels(pooled: Array) -> tuple[KernelSet, str | None]:
+    """Return the adaptive kernels. If none varies, return one that is 0, and the reason."""
     kernels = adaptive_kernels(Geometry(pooled))
     if kernels.names:
-        return kernels
-    warn(
+        return kernels, None
+    return KernelSet(("none",), np.zeros((1, len(pooled), len(pooled))), np.ones(1)), (
         "the matrices, or all but one of them, are identical to about nine digits, so no "
-        "relabelling changes the statistic and the p-value is 1",
-        NoPowerWarning,
+        "relabelling changes the statistic and the p-value is 1"
     )
-    return KernelSet(("none",), np.zeros((1, len(pooled), len(pooled))), np.ones(1))
 
 
 def adaptive_permutation_test(
     method: str, pooled: Array, relabellings: Relabellings, progress: bool
 ) -> AdaptiveResult:
     """Score every adaptive kernel on two or more groups, and calibrate the fused score."""
-    sizes = relabellings.sizes
+    units = relabellings.units
+    sizes = units.weights.sizes
     if min(sizes) < 2:
         raise ValueError(
             "the adaptive kernels compare pairs within a sample, so each sample needs at least 2 "
-            f"matrices; the sizes are {sizes}. The paper's test accepts a sample of one"
+            f"{'subjects' if units.names else 'matrices'}; the sizes are {sizes}. The paper's test "
+            "accepts a sample of one"
         )
-    names, grams, weights = varying_kernels(pooled)
+    (names, grams, weights), constant = varying_kernels(pooled)
+    grams = standardised(grams, units)
     fusion = fused_pvalue(
-        lambda labels: group_scores(grams, labels, sizes)[:, None],
+        lambda labels: group_scores(grams, labels, units.weights)[:, None],
         weights,
         relabellings,
         batch=max(256, 2**17 // len(pooled)),
@@ -103,6 +102,7 @@ def adaptive_permutation_test(
         scores=dict(zip(names, fusion.scores[0].tolist(), strict=True)),
         kernel_pvalues=dict(zip(names, fusion.kernel_pvalues.tolist(), strict=True)),
         null_distribution=fusion.null,
+        no_power=no_power(too_few_relabellings(relabellings), constant),
         **design_fields(relabellings, pooled.shape[-1]),
     )
 
@@ -114,6 +114,8 @@ def adaptive_test(
     n_resamples: int = 9999,
     rng: Seed = None,
     block_size: int | None = None,
+    subjects: LabelsBySample = None,
+    strata: LabelsBySample = None,
     progress: bool = False,
 ) -> AdaptiveResult:
     r"""Test whether two samples come from the same law, with no bandwidth to choose.
@@ -130,7 +132,7 @@ def adaptive_test(
     x, y : array_like
         The samples, of shape (n, d, d), or (n,) for d = 1. Each needs at least 2 matrices, and
         together they may hold 5,000, which takes about 3 GB of memory.
-    n_resamples, rng, block_size, progress
+    n_resamples, rng, block_size, subjects, strata, progress
         As for `two_sample_test`.
 
     Returns
@@ -161,6 +163,5 @@ def adaptive_test(
     >>> result.pvalue, result.kernel
     (0.001, 'mean shape')
     """
-    pooled, sizes = pool({"sample x": x, "sample y": y})
-    relabellings = Relabellings(sizes, n_resamples, rng, block_size)
+    pooled, relabellings = prepare((x, y), n_resamples, rng, block_size, subjects, strata)
     return adaptive_permutation_test("Adaptive two-sample test", pooled, relabellings, progress)

@@ -2,22 +2,18 @@
 
 import math
 import sys
-from collections.abc import Sequence
-from typing import Any
 
 from .._support import Array, positive_integer, positive_number, warn
-from ..bandwidth import choose_bandwidth
 from ..calibration.approximation import Approximation, CalibrationWarning, doubt
 from ..calibration.bootstrap import bootstrap_calibration
 from ..calibration.cumulants import permutation_law
 from ..calibration.gaussian import gaussian_calibration
 from ..calibration.moments import moments_calibration
-from ..calibration.permutation import observed_log_statistic
 from ..calibration.spectral import spectral_calibration
-from ..cone import Geometry
-from ..design import MAX_RESAMPLES, Seed, as_generator
-from ..kernels import overlap_gram
+from ..design import MAX_RESAMPLES, Relabellings, Seed, as_generator
+from .diagnosis import no_power
 from .results import ApproximateResult
+from .wishart import Smoothing, wishart_statistic
 
 #: The largest pooled sample for each calibration. All hold the whole Gram matrix, to take its
 #: eigenvalues or its cube.
@@ -27,11 +23,10 @@ SIZE_LIMITS = {"gaussian": 10_000, "spectral": 5_000, "moments": 10_000, "bootst
 def approximate_test(
     method: str,
     pooled: Array,
-    sizes: Sequence[int],
+    relabellings: Relabellings,
+    smoothing: Smoothing,
     calibration: str,
     *,
-    bandwidth: str | float,
-    h: int,
     n_resamples: int,
     rng: Seed,
     v11: float | None,
@@ -51,17 +46,14 @@ def approximate_test(
     v11 = None if v11 is None else positive_number(v11, "v11")
     v22 = None if v22 is None else positive_number(v22, "v22")
 
-    geometry = Geometry(pooled)
-    b = choose_bandwidth(geometry, bandwidth, h, progress)
-    gram = overlap_gram(geometry, b)
-    law = permutation_law(gram, sizes)
-    log_statistic = observed_log_statistic(gram, sizes, pooled)
-    used: dict[str, Any] = {"n_resamples": 0}
+    gram, blind, fields = wishart_statistic(pooled, relabellings, smoothing, progress)
+    law = permutation_law(gram, relabellings.sizes)
+    fields |= {"exact": False, "n_resamples": 0, "block_size": None}
     if law.is_constant:
         fit = Approximation(pvalue=1.0, implied_size=0.0)
     elif calibration == "gaussian":
-        fit, used["log_v11"], used["log_v22"] = gaussian_calibration(
-            law, gram.offset, geometry.d, b, v11, v22
+        fit, fields["log_v11"], fields["log_v22"] = gaussian_calibration(
+            law, gram.offset, fields["dimension"], fields["bandwidth"], v11, v22
         )
     elif calibration == "spectral":
         fit = spectral_calibration(gram, law)
@@ -69,7 +61,7 @@ def approximate_test(
         fit = moments_calibration(law)
     else:
         fit = bootstrap_calibration(gram, law, n_resamples, generator, progress)
-        used["n_resamples"] = n_resamples
+        fields["n_resamples"] = n_resamples
 
     reason = doubt(law, fit.implied_size)
     if reason is not None:
@@ -81,18 +73,13 @@ def approximate_test(
     return ApproximateResult(
         method=method,
         # T = 0 is the least value possible, and no tail is truly 0.
-        pvalue=1.0 if log_statistic == -math.inf else max(fit.pvalue, sys.float_info.min),
-        exact=False,
-        sizes=tuple(sizes),
-        dimension=geometry.d,
+        pvalue=1.0 if fields["log_statistic"] == -math.inf else max(fit.pvalue, sys.float_info.min),
         calibration=calibration,
-        log_statistic=log_statistic,
-        bandwidth=b,
-        bandwidth_method=bandwidth if isinstance(bandwidth, str) else "fixed",
+        no_power=no_power(blind),
         implied_size=fit.implied_size,
         effective_terms=law.effective_terms,
         warning=reason,
         _null=fit.draws,
         _fitted=fit.fitted,
-        **used,
+        **fields,
     )

@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import Array, positive_integer
-from ..calibration.fusion import TIE, first_highest, fused_pvalue, scan_scores
+from ..calibration.fusion import TIE, first_highest, fused_pvalue
+from ..calibration.scores import scan_scores
 from ..cone import pool
 from ..design import Labels, Relabellings, Seed
 from .adaptive import varying_kernels
+from .diagnosis import no_power
 from .results import Result, design_fields
 
 if TYPE_CHECKING:
@@ -54,7 +56,7 @@ class ChangePointResult(Result):
 
     def _details(self) -> dict[str, str]:
         first, last = self.splits[[0, -1]]
-        edge = ", an end of the range" * (first < last and self.location in (first, last))
+        edge = ", an end of the range" * bool(first < last and self.location in (first, last))
         return {
             "location": f"after {self.location} matrices (searched {first} to {last}{edge})",
             "statistic": f"{self.statistic:.4g} (5% threshold {self.threshold:.4g})",
@@ -158,7 +160,7 @@ def change_point_test(
         )
     # An order of the blocks is an allocation of them to groups of one.
     orders = Relabellings([1] * (n // length), n_resamples, rng)
-    names, grams, weights = varying_kernels(pooled)
+    (names, grams, weights), constant = varying_kernels(pooled)
     fusion = fused_pvalue(
         lambda labels: scan_scores(grams, _positions(labels, length, n), splits),
         weights,
@@ -170,6 +172,12 @@ def change_point_test(
     best = first_highest(fusion.fused)
     design = design_fields(orders, pooled.shape[-1])
     design.update(sizes=(n,), block_size=None if block_size is None else length)
+    if length > 1:
+        design["design"] = f"blocks of {length} neighbours"
+    threshold = _threshold(fusion.null, orders.exact)
+    too_few = f"with {orders.count} reorderings no p-value can be 0.05 or less" * (
+        threshold == math.inf
+    )
     return ChangePointResult(
         method="Adaptive change-point test",
         pvalue=fusion.pvalue,
@@ -177,7 +185,8 @@ def change_point_test(
         statistic=float(fusion.fused.max()),
         splits=splits,
         scan=fusion.fused,
-        threshold=_threshold(fusion.null, orders.exact),
+        threshold=threshold,
+        no_power=no_power(too_few, constant),
         kernel=names[first_highest(fusion.scores[best])],
         scores=dict(zip(names, fusion.scores[best].tolist(), strict=True)),
         null_distribution=fusion.null,

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from .._support import Array
 from ..calibration.permutation import observed_log_statistic, permutation_pvalue
-from ..cone import pool
-from ..design import Relabellings, Seed
+from ..design import LabelsBySample, Seed, prepare, unit_gram
 from ..kernels.laplace import admissible_weight, laplace_gram
+from .diagnosis import no_power, too_few_relabellings
 from .results import KernelResult, design_fields
 
 _REMEDY = "The matrices may be nearly equal, or sigma and omega far from their reciprocal"
@@ -51,6 +51,8 @@ def laplace_test(
     n_resamples: float = 9999,
     rng: Seed = None,
     block_size: int | None = None,
+    subjects: LabelsBySample = None,
+    strata: LabelsBySample = None,
     progress: bool = False,
 ) -> LaplaceResult:
     r"""Test whether two samples have the same law, by Lukić's Laplace-transform statistic.
@@ -85,6 +87,8 @@ def laplace_test(
         The source of the relabellings.
     block_size : int, optional
         Relabel runs of this length whole, for serially dependent data.
+    subjects, strata : pair of sequences, optional
+        As for `two_sample_test`.
     progress : bool
         Show progress on standard error.
 
@@ -109,16 +113,16 @@ def laplace_test(
     >>> round(result.pvalue * 70), result.exact
     (2, True)
     """
-    pooled, sizes = pool({"sample x": x, "sample y": y})
+    pooled, relabellings = prepare((x, y), n_resamples, rng, block_size, subjects, strata)
     d = pooled.shape[-1]
     weight = admissible_weight(d, nu, sigma, omega)
-    relabellings = Relabellings(sizes, n_resamples, rng, block_size)
-    gram = laplace_gram(pooled, weight, progress)
+    gram = unit_gram(laplace_gram(pooled, weight, progress), relabellings.units.of_matrix)
     pvalue, null = permutation_pvalue(gram, relabellings, progress)
     return LaplaceResult(
         method="Laplace-transform two-sample test",
         pvalue=pvalue,
-        log_statistic=observed_log_statistic(gram, sizes, pooled, _REMEDY),
+        log_statistic=observed_log_statistic(gram, relabellings.units, pooled, _REMEDY),
+        no_power=no_power(too_few_relabellings(relabellings)),
         _null=null,
         nu=weight.nu,
         sigma=weight.sigma,

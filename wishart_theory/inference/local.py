@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -10,15 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import logsumexp
 
-from .._support import Array, positive_number, progress_bar, warn
+from .._support import Array, positive_number, progress_bar
 from ..bandwidth import choose_bandwidth
-from ..calibration.forms import contrasts
 from ..calibration.fusion import TIE
-from ..cone import Geometry, as_sample, pool
+from ..cone import Geometry, as_sample
 from ..cone.validation import require_same_dimension
-from ..design import Relabellings, Seed
+from ..design import LabelsBySample, Seed, Units, averager, prepare
 from ..kde import log_kernel_values
-from .adaptive import NoPowerWarning
+from .diagnosis import no_power, too_few_relabellings
 from .results import Result, design_fields
 
 if TYPE_CHECKING:
@@ -88,50 +86,69 @@ class LocalResult(Result):
         return local_map(self.points, self.scores, self.significant(), title=title, ax=ax)
 
 
-def _unit_rows(logs: Array, own: NDArray[np.bool_]) -> tuple[Array, Array]:
-    """Centre and normalise each row of kernel values, without the entries marked `own`.
+def _unit_rows(logs: Array, own: NDArray[np.bool_], units: Units) -> tuple[Array, Array]:
+    """Turn kernel values into rows that the weights make scores of, without those marked `own`.
 
-    Also return each row's effective number of observations, (ΣK)²/ΣK².
+    Each row is averaged over each unit, centred in each stratum, and given permutation variance 1.
+    Also return each row's effective number of units, (ΣK)²/ΣK².
     """
     logs = np.where(own, -np.inf, logs)
-    values = np.exp(logs - logs.max(axis=1, keepdims=True))
-    neighbours = values.sum(axis=1) ** 2 / np.square(values).sum(axis=1)
-    values = np.where(own, 0, values - values.mean(axis=1, keepdims=True, where=~own))
-    norms = np.linalg.norm(values, axis=1, keepdims=True)
-    return values / np.where(norms > TIE, norms, np.inf), neighbours
+    values, used = np.exp(logs - logs.max(axis=1, keepdims=True)), 1.0 - own
+    if units.of_matrix is not None:
+        values, used = (part @ averager(units.of_matrix).T for part in (values, used))
+    neighbours = values.sum(axis=1) ** 2 / np.square(values).sum(axis=1).clip(1e-300)
+
+    weights, means = units.weights, averager(units.weights.strata).T
+    centres = (values @ means) / (used @ means).clip(1e-300)
+    values = used * (values - centres[:, weights.strata])
+    # A centred row times centred weights has permutation variance ‖row‖² ‖w‖²/(n − 1).
+    sizes = weights.counts.sum(axis=1)
+    factors = (weights.own_moments()[0] * sizes / (sizes - 1))[weights.strata]
+    spread = np.sqrt(np.square(values) @ factors)
+    varies = np.linalg.norm(values, axis=1) > TIE
+    return values / np.where(varies, spread, np.inf)[:, None], neighbours
 
 
-def _evaluate(
-    geometry: Geometry, b: float, sizes: tuple[int, ...], first: int
-) -> tuple[Array, Array, Array]:
-    """Return both log densities, the unit rows and the neighbours, from matrix `first` on."""
-    n, m = sum(sizes), geometry.n - first
-    log_densities, rows, neighbours = np.empty((2, m)), np.empty((m, n)), np.empty(m)
+def _evaluate(geometry: Geometry, b: float, units: Units, n: int) -> tuple[Array, Array, Array]:
+    """Return both log densities, the unit rows and the neighbours, at each point.
+
+    The first `n` matrices are the observations. The points are the rest, or if there are no
+    others, the observations.
+    """
+    first = n if geometry.n > n else 0
+    (w,) = units.weights.of(units.weights.observed)
+    rows, neighbours = np.empty((geometry.n - first, len(w))), np.empty(geometry.n - first)
+    log_densities = np.empty((2, len(rows)))
+    if units.of_matrix is not None:
+        w = w @ averager(units.of_matrix)
+    subjects = np.full(geometry.n, -1)
+    subjects[:n] = np.arange(n) if units.subjects is None else units.subjects
     step = max(1, 2**18 // n)
-    for start in range(0, m, step):
+    for start in range(0, len(rows), step):
         part, where = slice(start, start + step), slice(first + start, first + start + step)
         logs = log_kernel_values(geometry, b, where, slice(0, n))
-        for g, group in enumerate(np.split(logs, sizes[:1], axis=1)):
-            log_densities[g, part] = logsumexp(group, axis=1) - math.log(sizes[g])
-        own = np.arange(geometry.n)[where, None] == np.arange(n)
-        rows[part], neighbours[part] = _unit_rows(logs, own)
+        for g, group in enumerate((w > 0, w < 0)):
+            shares = np.log(w[group] / w[group].sum())
+            log_densities[g, part] = logsumexp(logs[:, group] + shares, axis=1)
+        rows[part], neighbours[part] = _unit_rows(
+            logs, subjects[where, None] == subjects[:n], units
+        )
     return log_densities, rows, neighbours
 
 
-def _warn_if_powerless(rows: Array, neighbours: Array, b: float) -> None:
+def _powerless(rows: Array, neighbours: Array, b: float) -> str | None:
     if not rows.any():
-        warn(
+        return (
             "the kernel gives every observation the same weight, because the matrices are "
-            "identical or too few, or the bandwidth is huge, so every p-value is 1",
-            NoPowerWarning,
+            "identical or too few, or the bandwidth is huge, so every p-value is 1"
         )
-    elif neighbours.max() < _FEWEST_NEIGHBOURS:
-        warn(
+    if neighbours.max() < _FEWEST_NEIGHBOURS:
+        return (
             f"at bandwidth {b:.3g} no point has more than {neighbours.max():.1f} effective "
             "neighbours, too few to show a local difference, so large p-values mean nothing. "
-            "Give a larger bandwidth, or use adaptive_test to compare the samples as a whole",
-            NoPowerWarning,
+            "Give a larger bandwidth, or use adaptive_test to compare the samples as a whole"
         )
+    return None
 
 
 def local_differences(
@@ -144,6 +161,8 @@ def local_differences(
     rng: Seed = None,
     h: int = 1,
     block_size: int | None = None,
+    subjects: LabelsBySample = None,
+    strata: LabelsBySample = None,
     progress: bool = False,
 ) -> LocalResult:
     """Find the matrices near which one sample is denser than the other.
@@ -164,6 +183,9 @@ def local_differences(
         observations may not exceed 10⁸, so the default allows 10,000 matrices.
     bandwidth, n_resamples, rng, h, block_size, progress
         As for `two_sample_test`.
+    subjects, strata : pair of sequences, optional
+        Likewise. A default point's whole subject is left out of its score. The two estimates
+        weight their matrices as T does, so that both give each stratum the same share.
 
     Returns
     -------
@@ -182,7 +204,7 @@ def local_differences(
     >>> np.sign(result.scores) * result.significant() + 0
     array([ 1.,  0., -1.])
     """
-    pooled, sizes = pool({"sample x": x, "sample y": y})
+    pooled, relabellings = prepare((x, y), n_resamples, rng, block_size, subjects, strata)
     where = pooled if points is None else as_sample(points, "points")
     require_same_dimension({"sample x": pooled, "points": where})
     n = len(pooled)
@@ -191,20 +213,16 @@ def local_differences(
             f"{len(where):,} points and {n:,} observations is past the limit of {MAX_PAIRS:,} "
             f"pairs. Give at most {MAX_PAIRS // n:,} points"
         )
-    relabellings = Relabellings(sizes, n_resamples, rng, block_size)
-    geometry = Geometry(pooled)
-    b = choose_bandwidth(geometry, bandwidth, h, progress)
+    geometry, units = Geometry(pooled), relabellings.units
+    b = choose_bandwidth(geometry, bandwidth, h, progress, subjects=units.subjects)
     if points is not None:
         geometry = Geometry(np.concatenate([pooled, where]))
-    log_densities, rows, neighbours = _evaluate(geometry, b, sizes, geometry.n - len(where))
-    _warn_if_powerless(rows, neighbours, b)
+    log_densities, rows, neighbours = _evaluate(geometry, b, units, n)
 
-    # A centred unit row times centred unit weights has permutation variance 1/(n − 1).
-    weights = contrasts(sizes)[0] * math.sqrt(n - 1)
-    scores, maxima = rows @ weights[relabellings.observed], []
+    scores, maxima = rows @ next(units.weights.of(relabellings.observed)), []
     with progress_bar(progress, "relabellings", relabellings.count) as advance:
         for labels in relabellings.batches(max(16, 2**20 // max(rows.shape))):
-            maxima.append(np.abs(weights[labels] @ rows.T).max(axis=1))
+            maxima.append(np.abs(next(units.weights.of(labels)) @ rows.T).max(axis=1))
             advance(len(labels))
     null = np.concatenate(maxima)
     counts = len(null) - np.searchsorted(np.sort(null), np.abs(scores) - TIE)
@@ -225,5 +243,6 @@ def local_differences(
         neighbours=neighbours,
         bandwidth=b,
         null_distribution=null,
+        no_power=no_power(too_few_relabellings(relabellings), _powerless(rows, neighbours, b)),
         **design_fields(relabellings, geometry.d),
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+import textwrap
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +21,13 @@ if TYPE_CHECKING:
 
 def design_fields(relabellings: Relabellings, dimension: int) -> dict[str, Any]:
     """Return the fields of `Result` that describe a permutation test's design."""
+    length = relabellings.block_size or 1
+    in_blocks = (int(relabellings.counts.sum()), f"blocks of {length} neighbours")
+    units = relabellings.units
+    count, description = in_blocks if length > 1 else (units.independent, units.description)
     return {
+        "design": description,
+        "n_units": count,
         "exact": relabellings.exact,
         "n_resamples": relabellings.count,
         "sizes": relabellings.sizes,
@@ -55,6 +62,12 @@ class Result:
     dimension : int
     calibration : str
     block_size : int or None
+    design : str
+        What was relabelled, and what was left out.
+    n_units : int
+        The number of units taken to be independent: matrices, subjects or blocks.
+    no_power : str or None
+        The reason for the `NoPowerWarning`, if one was issued.
     """
 
     method: str
@@ -65,6 +78,9 @@ class Result:
     dimension: int
     calibration: str = "permutation"
     block_size: int | None = None
+    design: str
+    n_units: int
+    no_power: str | None = None
 
     def _details(self) -> dict[str, str]:
         """The rows of the summary that are particular to a test."""
@@ -84,17 +100,23 @@ class Result:
         sampled = self.n_resamples > 0 and not self.exact
         at_floor = sampled and self.pvalue <= 1 / (self.n_resamples + 1)
         d = self.dimension
-        return {
+        rows = {
             "p-value": f"{self.pvalue:.4g}" + " (the smallest these resamples allow)" * at_floor,
             **self._details(),
             "data": f"{' + '.join(map(str, self.sizes))} matrices, {d} × {d}",
+            "design": f"{self.n_units:,} {self.design}",
             "calibration": self._calibration_text(),
         }
+        return rows | ({"warning": self.no_power} if self.no_power else {})
 
     def __repr__(self) -> str:
         rows = self._rows()
         width = max(map(len, rows))
-        return "\n".join([self.method, *(f"  {key:{width}}  {text}" for key, text in rows.items())])
+        indent = "\n" + " " * (width + 4)
+        lines = (
+            f"  {key:{width}}  {indent.join(textwrap.wrap(text, 84))}" for key, text in rows.items()
+        )
+        return "\n".join([self.method, *lines])
 
     def _repr_html_(self) -> str:
         cell = 'style="text-align: left"'
@@ -171,14 +193,24 @@ class WishartResult(KernelResult):
     ----------
     bandwidth : float
     bandwidth_method : {"lcv", "lscv", "fixed"}
+    measure : {"lebesgue", "invariant"}
+    effective_units : float
+        In effect, how many matrices (or subject means) share the variance of T over the
+        relabellings. It does not depend on the labels.
+    dominant : tuple of int
+        If a few matrices decide T, their indices in the pooled sample, the weightiest first.
     """
 
     bandwidth: float
     bandwidth_method: str
+    measure: str
+    effective_units: float
+    dominant: tuple[int, ...] = ()
 
     def _details(self) -> dict[str, str]:
         how = "fixed" if self.bandwidth_method == "fixed" else self.bandwidth_method.upper()
-        return {**super()._details(), "bandwidth": f"{self.bandwidth:.4g} ({how})"}
+        measure = {"measure": self.measure} if self.measure != "lebesgue" else {}
+        return {**super()._details(), "bandwidth": f"{self.bandwidth:.4g} ({how})", **measure}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -2,12 +2,10 @@
 
 from numpy.typing import ArrayLike
 
-from .._support import positive_integer
-from ..cone import pool
-from ..design import Relabellings, Seed
+from ..design import LabelsBySample, Seed, prepare
 from .approximate import SIZE_LIMITS, approximate_test
 from .results import WishartResult
-from .wishart import wishart_permutation_test
+from .wishart import Smoothing, wishart_permutation_test
 
 CALIBRATIONS = ("permutation", *SIZE_LIMITS)
 _METHOD = "Wishart KDE two-sample test"
@@ -18,11 +16,14 @@ def two_sample_test(
     y: ArrayLike,
     *,
     bandwidth: str | float = "lcv",
+    measure: str = "lebesgue",
     calibration: str = "permutation",
     n_resamples: int = 9999,
     rng: Seed = None,
     h: int = 1,
     block_size: int | None = None,
+    subjects: LabelsBySample = None,
+    strata: LabelsBySample = None,
     v11: float | None = None,
     v22: float | None = None,
     progress: bool = False,
@@ -36,8 +37,8 @@ def two_sample_test(
     and large values count against equality. The p-value is unchanged when every matrix X
     becomes AXAᵀ, so units do not matter.
 
-    The matrices with the smallest determinants carry the most weight. With unequal sizes, that
-    can leave the test with less power than its level; `adaptive_test` has no such weights.
+    The matrices with the smallest determinants carry the most weight, which often leaves the test
+    blind on real data. For an analysis, prefer `adaptive_test`.
 
     Parameters
     ----------
@@ -45,6 +46,10 @@ def two_sample_test(
         The samples, of shape (n, d, d), or (n,) for d = 1.
     bandwidth : {"lcv", "lscv"} or float
         The common bandwidth, or the criterion that selects it on the pooled sample.
+    measure : {"lebesgue", "invariant"}
+        The paper integrates against dS. The other choice is :math:`|S|^{(d+1)/2} dS`, which gives
+        every matrix the same weight. It needs a bandwidth below 2/(d − 1), so a selected one is
+        cut back to 1.9/(d − 1) if it is larger.
     calibration : {"permutation", "moments", "spectral", "bootstrap", "gaussian"}
         How T becomes a p-value. Only the default is sure to keep its level; see Notes.
     n_resamples : int
@@ -61,6 +66,15 @@ def two_sample_test(
         For series: relabel runs of this many neighbours together. Under dependence the
         p-value is then approximate; without it, it is usually far too small. It needs the
         permutation calibration: the others assume independent observations.
+    subjects : pair of sequences, optional
+        The subject of each matrix of `x`, and of each matrix of `y`. A subject's matrices in one
+        sample count as one observation, whose kernel is their mean. If each subject is in one
+        sample, whole subjects are relabelled. If the same subjects are in both, the labels are
+        exchanged within each, and those seen only once are left out. Cross-validation leaves out
+        whole subjects.
+    strata : pair of sequences, optional
+        The site, batch or other stratum of each matrix. Labels move only within a stratum, and
+        what a stratum's matrices share cancels from T. A stratum with one group is left out.
     v11, v22 : float, optional
         For the Gaussian calibration, the constants of the null law, in the units of the data
         (see `functionals`). One that is left out is estimated from the pooled sample.
@@ -74,6 +88,11 @@ def two_sample_test(
 
     Warns
     -----
+    NoPowerWarning
+        If a few matrices, or the overlaps of the matrices with themselves, decide how T varies
+        over the relabellings; or if no p-value below 0.05 is possible.
+    DesignWarning
+        If subjects or strata are left out, or if one group has more matrices a subject.
     CalibrationWarning
         If an approximate calibration is unreliable for the pooled data: its predicted size at
         the 5% level is outside 2.5% to 7.5%, or the null distribution is too lumpy to predict.
@@ -104,24 +123,25 @@ def two_sample_test(
       statistic    T = ...
       bandwidth    0.1 (fixed)
       data         4 + 4 matrices, 1 × 1
+      design       8 independent matrices
       calibration  permutation, all 70 allocations (exact)
     >>> import numpy as np
     >>> x, y = np.random.default_rng(0).gamma([[5], [7]], size=(2, 60))
     >>> two_sample_test(x, y, calibration="moments").pvalue < 0.01
     True
     """
-    _check_calibration(calibration, block_size, v11 is not None or v22 is not None)
-    pooled, sizes = pool({"sample x": x, "sample y": y})
+    pooled, relabellings = prepare((x, y), n_resamples, rng, block_size, subjects, strata)
+    has_design = (relabellings.block_size or 1) > 1 or subjects is not None or strata is not None
+    _check_calibration(calibration, measure, has_design, v11 is not None or v22 is not None)
+    smoothing = Smoothing(bandwidth, h, measure)
     if calibration == "permutation":
-        relabellings = Relabellings(sizes, n_resamples, rng, block_size)
-        return wishart_permutation_test(_METHOD, pooled, relabellings, bandwidth, h, progress)
+        return wishart_permutation_test(_METHOD, pooled, relabellings, smoothing, progress)
     return approximate_test(
         _METHOD,
         pooled,
-        sizes,
+        relabellings,
+        smoothing,
         calibration,
-        bandwidth=bandwidth,
-        h=h,
         n_resamples=n_resamples,
         rng=rng,
         v11=v11,
@@ -130,16 +150,19 @@ def two_sample_test(
     )
 
 
-def _check_calibration(calibration: str, block_size: int | None, has_constants: bool) -> None:
+def _check_calibration(
+    calibration: str, measure: str, has_design: bool, has_constants: bool
+) -> None:
     """Refuse an unknown calibration, and options whose meaning it would ignore."""
     if not isinstance(calibration, str) or calibration not in CALIBRATIONS:
         names = ", ".join(map(repr, CALIBRATIONS))
         raise ValueError(f"calibration must be one of {names}; got {calibration!r}")
     if has_constants and calibration != "gaussian":
         raise ValueError(f"v11 and v22 apply only to calibration='gaussian', not {calibration!r}")
-    has_blocks = block_size is not None and positive_integer(block_size, "block_size") > 1
-    if has_blocks and calibration != "permutation":
+    if has_design and calibration != "permutation":
         raise ValueError(
-            f"block_size needs calibration='permutation': {calibration!r} assumes independent "
-            "observations"
+            "a design with subjects, strata or block_size needs calibration='permutation': "
+            f"{calibration!r} assumes independent observations from one law"
         )
+    if calibration == "gaussian" and measure == "invariant":
+        raise ValueError("Theorem 2 is not about measure='invariant'; use calibration='moments'")

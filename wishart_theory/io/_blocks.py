@@ -4,9 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
+from .._support import listing
 from ._cells import holds_numbers, is_number, numbers, text
 from ._orders import fill, is_stacked
-from ._reading import Parsed, Reading, Table, listing, quote
+from ._reading import Parsed, Reading, Table, quote
 
 
 def _first_change(table: Table, k: int, step: int) -> int | None:
@@ -23,19 +24,17 @@ def check_constant(table: Table, k: int, step: int, reading: Reading) -> None:
 
 
 def _keys(
-    table: Table, used: list[int], step: int, group: int | None, reading: Reading
+    table: Table, used: list[int], step: int, wanted: list[int], reading: Reading
 ) -> dict[str, list[str]]:
     """Take each matrix's labels from its first row."""
     keys = {}
     for k in range(len(table.names)):
         labels = [text(cell) for cell in table.column(k)] if k not in used else []
-        if k == group or (any(labels) and len(set(labels)) < len(labels) or step == 1 and labels):
+        if k in wanted or (any(labels) and len(set(labels)) < len(labels) or step == 1 and labels):
             check_constant(table, k, step, reading)
             keys[table.name(k)] = labels[::step]
-    if group is not None:
-        if group in used:
-            raise reading.error(f"{table.name(group)} is part of the matrices, not a group")
-        reading.group = table.name(group)
+    for k in set(wanted) & set(used):
+        raise reading.error(f"{table.name(k)} is part of the matrices, not a label")
     return keys
 
 
@@ -53,7 +52,7 @@ def without_warm_up(parsed: Parsed, reading: Reading) -> Parsed:
     return parsed
 
 
-def stacked(table: Table, group: int | None, reading: Reading) -> Parsed | None:
+def stacked(table: Table, wanted: list[int], reading: Reading) -> Parsed | None:
     """Read the layout of pandas' cov(): d rows a matrix, each labelled with a column's name."""
     position = {name: k for k, name in enumerate(table.names) if name and k not in table.index}
     for k in reversed(range(len(table.names))):
@@ -66,7 +65,7 @@ def stacked(table: Table, group: int | None, reading: Reading) -> Parsed | None:
             continue
         # Numbers may label the matrices, but only in front. Others would be entries left unread.
         front = k if k < columns[0] else 0
-        rest = (i for i in range(front, len(table.names)) if i not in (k, group, *table.index))
+        rest = (i for i in range(front, len(table.names)) if i not in (k, *wanted, *table.index))
         if [i for i in rest if holds_numbers(table.column(i))] != columns:
             continue
         if is_number(table.names[k]):
@@ -84,7 +83,7 @@ def stacked(table: Table, group: int | None, reading: Reading) -> Parsed | None:
                 cause = f"expected a row for each of {listing(variables)}, found {listing(block)}"
                 raise reading.error(cause, table.places[start])
             rows += [start + block.index(name) for name in variables]
-        keys = _keys(table, [k, *columns], d, group, reading)
+        keys = _keys(table, [k, *columns], d, wanted, reading)
         layout = f"{d} labelled rows a matrix"
         parsed = Parsed(values[rows].reshape(-1, d, d), table.places[::d], layout, keys)
         parsed.variables = tuple(variables)
@@ -92,13 +91,13 @@ def stacked(table: Table, group: int | None, reading: Reading) -> Parsed | None:
     return None
 
 
-def long(table: Table, group: int | None, reading: Reading) -> Parsed | None:
+def long(table: Table, wanted: list[int], reading: Reading) -> Parsed | None:
     """Read one entry a row: the labels of the matrix, two of the entry, and last the value."""
     value = max(k for k in range(len(table.names)) if k not in table.index)
     if not 4 <= len(table.names) <= 12 or not holds_numbers(table.column(value)):
         return None
     labels = [[text(cell) for cell in table.column(k)] for k in range(len(table.names))]
-    others = [k for k in range(len(labels)) if k not in (value, group)]
+    others = [k for k in range(len(labels)) if k not in (value, *wanted)]
     for a, b in combinations(others, 2):
         variables = list(dict.fromkeys(labels[a]))
         d = len(variables)
@@ -126,7 +125,7 @@ def long(table: Table, group: int | None, reading: Reading) -> Parsed | None:
                 raise reading.error(cause, table.places[start])
             rows += [block[pair] for pair in pairs[:step]]
         values = numbers(table, [value], reading)[rows].reshape(-1, step)
-        keys = _keys(table, [a, b, value], step, group, reading)
+        keys = _keys(table, [a, b, value], step, wanted, reading)
         parsed = Parsed(fill(values, pairs[:step]), table.places[::step], "one entry a row", keys)
         parsed.variables = () if is_number(variables[0]) else tuple(variables)
         return without_warm_up(parsed, reading)

@@ -6,11 +6,12 @@ from math import isqrt
 
 import numpy as np
 
+from .._support import listing
 from . import _blocks
 from ._cells import holds_numbers, is_missing, is_number, numbers, text
 from ._names import Family, families
 from ._orders import family_pairs, fill, from_rows, is_full, is_stacked, order_pairs, triangle_side
-from ._reading import Cell, Parsed, Reading, Table, listing
+from ._reading import Cell, Parsed, Reading, Table
 
 _LABEL = re.compile(
     r"(.*[\W_])?(id|index|idx|date|datetime|time|timestamp|year|month|week|day|period|group|label"
@@ -142,13 +143,14 @@ def _named(table: Table, family: Family, reading: Reading) -> Parsed:
 def from_table(table: Table, reading: Reading) -> Parsed:
     """Turn a table into matrices and their labels."""
     everything = range(len(table.names))
-    group = None if reading.group is None else find_column(table, reading.group, reading)
+    wanted = [find_column(table, key, reading) for key in reading.keys]
+    reading.keys = [table.name(k) for k in wanted]
     if reading.columns is None:
-        free = [k for k in everything if k != group and k not in table.index]
+        free = [k for k in everything if k not in (*wanted, *table.index)]
     else:
         free = chosen_columns(table, reading)
-        if group in free:
-            raise reading.error(f"{table.name(group)} cannot be both the group and an entry")
+        for k in set(wanted) & set(free):
+            raise reading.error(f"{table.name(k)} cannot be both a label and an entry")
     found = families([name if k in free else "" for k, name in enumerate(table.names)])
     complete = [family for family in found if not family.missing and len(family.variables) > 1]
     if len(complete) > 1:
@@ -158,7 +160,9 @@ def from_table(table: Table, reading: Reading) -> Parsed:
     if complete:
         parsed, entries = _named(table, complete[0], reading), list(complete[0].entries)
     else:
-        if blocks := _blocks.stacked(table, group, reading) or _blocks.long(table, group, reading):
+        if blocks := _blocks.stacked(table, wanted, reading) or _blocks.long(
+            table, wanted, reading
+        ):
             return blocks
         entries = value_columns(table, free, reading) if reading.columns is None else free
         for family in found if reading.order is None else ():
@@ -184,11 +188,9 @@ def from_table(table: Table, reading: Reading) -> Parsed:
     step = len(table.rows) // len(parsed.matrices)
     for k in sorted(set(everything) - set(entries)):
         labels = [text(cell) for cell in table.column(k)]
-        if k == group and step > 1:
+        if k in wanted and step > 1:
             _blocks.check_constant(table, k, step, reading)
-        if k == group or any(labels):
+        if k in wanted or any(labels):
             parsed.labels[table.name(k)] = labels[::step]
-    if group is not None:
-        reading.group = table.name(group)
     unstacked = parsed.variables and all(":" in table.names[k] for k in entries)
     return _blocks.without_warm_up(parsed, reading) if unstacked else parsed

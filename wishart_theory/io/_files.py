@@ -11,8 +11,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+from .._support import listing
 from . import _formats
-from ._reading import ReadError, Reading, listing
+from ._reading import ReadError, Reading
 from ._text import read_text
 
 _COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma}

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from .._support import listing
 from ._cells import is_numeric, text
 from ._columns import from_table
 from ._formats import Sheet, Unreadable, as_cell
 from ._header import find_table
 from ._orders import from_array, from_rows, is_full, triangle_side
-from ._reading import Parsed, Reading, Table, listing
+from ._reading import Parsed, Reading, Table
 
 
 def _is_pandas(value: Any) -> bool:
@@ -65,16 +66,17 @@ def _could_be_sample(value: Any) -> bool:
     return array.dtype.kind in "fiucV" and array.size > 1
 
 
-def select(content: Any, reading: Reading) -> tuple[Any, Any]:
-    """Choose a variable or a sheet. Also return the variable that holds the groups, if any."""
+def select(content: Any, reading: Reading) -> tuple[Any, dict[str, Any]]:
+    """Choose a variable or a sheet. Also return the variables that are wanted as labels."""
     if not isinstance(content, Mapping) or (_is_list(content) and reading.variable is None):
         if reading.variable is not None:
             raise reading.error("it has no variables or sheets, so variable=NAME does not apply")
-        return content, None
+        return content, {}
     flat = _flatten(content)
-    groups = flat.pop(str(reading.group), None) if len(flat) > 1 else None
-    if isinstance(groups, Sheet) or len(_shape(groups)) > 2:
-        flat[str(reading.group)], groups = groups, None
+    labels = {}
+    for name in (str(key) for key in reading.keys if str(key) in flat and len(flat) > 1):
+        if not (isinstance(flat[name], Sheet) or len(_shape(flat[name])) > 2):
+            labels[name] = flat.pop(name)
     kind = "sheet" if any(isinstance(value, Sheet) for value in flat.values()) else "variable"
     names = [name for name, value in flat.items() if _could_be_sample(value)]
     if reading.variable is not None:
@@ -89,7 +91,7 @@ def select(content: Any, reading: Reading) -> tuple[Any, Any]:
         raise reading.error(f"it holds several {kind}s: {found}. Choose with variable=NAME")
     if len(flat) > 1:
         reading.name += f", {kind} {names[0]}"
-    return flat[names[0]], groups
+    return flat[names[0]], labels
 
 
 def _frame_table(frame: Any, reading: Reading) -> Table:
@@ -206,10 +208,8 @@ def _from_array(value: Any, reading: Reading, matrices_last: bool) -> Parsed:
 
 def parse(content: Any, reading: Reading, *, matrices_last: bool) -> Parsed:
     """Find the matrices in what a file held, or in what the user passed."""
-    value, groups = select(content, reading)
-    group = reading.group
-    if groups is not None:
-        reading.group = None
+    value, beside = select(content, reading)
+    keys, reading.keys = reading.keys, [key for key in reading.keys if str(key) not in beside]
     if table := as_table(value, reading):
         parsed = from_table(table, reading)
     else:
@@ -219,18 +219,18 @@ def parse(content: Any, reading: Reading, *, matrices_last: bool) -> Parsed:
             parsed.labels["name"] = list(map(str, value))
         elif isinstance(value, list | tuple) and value and len(_nested_shape(value[0])) >= 2:
             parsed = _from_list(list(value), reading)
-        elif len(_shape(value)) <= 2 and (reading.group, reading.columns) != (None, None):
+        elif len(_shape(value)) <= 2 and (reading.keys or reading.columns is not None):
             parsed = from_table(array_table(value, reading), reading)
         else:
             parsed = _from_array(value, reading, matrices_last)
-        if reading.group is not None and reading.group not in parsed.labels:
-            raise reading.error(f"there is no column or variable {group!r} to take the groups from")
-    if groups is not None:
-        reading.group = str(group)
-        labels = [text(as_cell(item)) for item in np.ravel(groups).tolist()]
+        for key in (key for key in reading.keys if key not in parsed.labels):
+            raise reading.error(f"there is no column or variable {key!r} to take the labels from")
+    for name, items in beside.items():
+        parsed.labels[name] = labels = [text(as_cell(item)) for item in np.ravel(items).tolist()]
         if len(labels) != len(parsed.matrices):
-            raise reading.error(f"{len(parsed.matrices)} matrices, but {len(labels)} in {group!r}")
-        parsed.labels[reading.group] = labels
+            raise reading.error(f"{len(parsed.matrices)} matrices, but {len(labels)} in {name!r}")
+    columns = iter(reading.keys)
+    reading.keys = [str(key) if str(key) in beside else next(columns) for key in keys]
     return parsed
 
 

@@ -1,6 +1,6 @@
 """What the stages of reading share: the options, the place in the file, and how to complain."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,7 +30,8 @@ class Reading:
     name: str
     order: str | None = None
     variable: str | None = None
-    group: str | int | None = None
+    # The columns or variables that are wanted as labels. Reading replaces them by their names.
+    keys: list[str | int] = field(default_factory=list)
     columns: Sequence[str | int] | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -92,13 +93,6 @@ class Parsed:
     layout: str
     labels: dict[str, list[str]] = field(default_factory=dict)
     variables: tuple[str, ...] = ()
-
-
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """Join items for a message, cutting a long list short."""
-    words = [str(item) for item in items]
-    more = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more
 
 
 def quote(cell: object) -> str:

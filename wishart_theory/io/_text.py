@@ -6,9 +6,10 @@ import re
 import unicodedata
 from collections import Counter
 
+from .._support import listing
 from ._cells import is_number, is_numeric
 from ._header import Row, find_table
-from ._reading import Reading, Table, listing
+from ._reading import Reading, Table
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -79,7 +80,7 @@ def _one_column(lines: list[str], reading: Reading) -> bool:
         re.search(r"\d[,;\t]", s) for s in lines[1:start]
     ):
         return False
-    if reading.decimal or reading.columns or reading.group or (start and "," in lines[start - 1]):
+    if reading.decimal or reading.columns or reading.keys or (start and "," in lines[start - 1]):
         return reading.decimal == ","
     # Under a title, "1,5", "2,25", "3,0", ... could as well be an index and a column.
     counts = [line.partition(",")[0] for line in body if "," in line]

@@ -10,21 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from .._support import Array, positive_integer, warn
+from .._support import Array, listing, positive_integer, warn
 from ..cone import as_sample
 from ._cells import is_missing
 from ._files import load
 from ._objects import parse
 from ._orders import check_order
-from ._reading import MAX_BYTES, Parsed, Reading, ReadWarning, listing
+from ._reading import MAX_BYTES, Parsed, Reading, ReadWarning
 from .sample import LabelledSample, invalid_matrices
 
 
-def open_source(source: Any, order: Any, options: dict[str, Any]) -> tuple[Any, bool, Reading]:
+def open_source(
+    source: Any, order: Any, options: dict[str, Any], keys: Sequence[str | int] = ()
+) -> tuple[Any, bool, Reading]:
     """Check the options, and load the source if it is a file."""
-    if unknown := options.keys() - {*read_matrices.__kwdefaults__, "group"}:  # type: ignore[misc]
+    if unknown := options.keys() - {*read_matrices.__kwdefaults__}:  # type: ignore[misc]
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    reading = Reading(type(source).__name__, check_order(order), **options)
+    reading = Reading(type(source).__name__, check_order(order), keys=list(keys), **options)
     reading.max_bytes = positive_integer(reading.max_bytes, "max_bytes")
     if reading.decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ','; got {reading.decimal!r}")
@@ -66,36 +68,46 @@ def _valid(parsed: Parsed, reading: Reading) -> np.ndarray:
     raise reading.error(". ".join(filter(None, sentences)), parsed.places[first])
 
 
-def _check_groups(parsed: Parsed, reading: Reading) -> None:
-    labels = parsed.labels[str(reading.group)]
-    if "" in labels:
-        raise reading.error(f"no group in {reading.group}", parsed.places[labels.index("")])
+def _check_labels(parsed: Parsed, reading: Reading, role: str, name: str) -> None:
+    """Refuse a missing label, and warn of one that looks mistyped."""
+    labels = parsed.labels[name]
+    for label, place in zip(labels, parsed.places, strict=True):
+        if not label or (role != "group" and is_missing(label) and label.lower() != "none"):
+            raise reading.error(f"no {role} in {name}", place)
+    kinds = "strata" if role == "stratum" else f"{role}s"
     spellings: dict[str, str] = {}
     sizes = Counter(labels)
     typical = sorted(sizes.values())[len(sizes) // 2]
     for label, size in sizes.items():
-        if size == 1 and typical >= 5:
+        if role == "group" and size == 1 and typical >= 5:
             place = f"{reading.unit} {parsed.places[labels.index(label)]}"
             reading.warn(f"the group {label!r} has only one matrix ({place}); is it misspelled?")
         if is_missing(label) and label.lower() != "none":
-            reading.warn(f"{label!r} in {reading.group} was taken as the name of a group")
+            reading.warn(f"{label!r} in {name} was taken as the name of a group")
         plain = re.sub(r"[\s_]|[.,;]$", "", unicodedata.normalize("NFKC", label).casefold())
         if (other := spellings.setdefault(plain, label)) != label:
-            reading.warn(f"{other!r} and {label!r} in {reading.group} count as different groups")
+            reading.warn(f"{other!r} and {label!r} in {name} count as different {kinds}")
 
 
-def _read(source: Any, order: Any, options: dict[str, Any]) -> tuple[LabelledSample, str]:
-    content, matrices_last, reading = open_source(source, order, options)
+def read_keyed(
+    source: Any, order: Any, keys: dict[str, str | int], options: dict[str, Any]
+) -> tuple[LabelledSample, dict[str, str]]:
+    """Read a sample with some required labels: `keys` maps a role, such as "group", to a column.
+
+    Also return the name under which each role's labels are kept.
+    """
+    content, matrices_last, reading = open_source(source, order, options, list(keys.values()))
     parsed = parse(content, reading, matrices_last=matrices_last)
-    if reading.group is not None:
-        _check_groups(parsed, reading)
+    names = dict(zip(keys, map(str, reading.keys), strict=True))
+    for role, name in names.items():
+        _check_labels(parsed, reading, role, name)
     keep = _valid(parsed, reading)
     for message in reading.warnings:
         warn(message, ReadWarning)
     labels = {name: np.array(column)[keep] for name, column in parsed.labels.items()}
     matrices, notes = as_sample(parsed.matrices[keep]), tuple(reading.notes)
     sample = LabelledSample(matrices, labels, parsed.variables, reading.name, parsed.layout, notes)
-    return sample, str(reading.group)
+    return sample, names
 
 
 def read_matrices(
@@ -202,7 +214,8 @@ def read_labelled(
       label      day: Mon, Tue
       note       line 1 was skipped as a title: 'Variances'
     """
-    return _read(path, order, options)[0]
+    group = options.pop("group", None)
+    return read_keyed(path, order, {} if group is None else {"group": group}, options)[0]
 
 
 def read_groups(
@@ -230,5 +243,5 @@ def read_groups(
     >>> {name: sample.matrices.ravel().tolist() for name, sample in groups.items()}
     {'0': [2.5, 3.5], '10': [1.5]}
     """
-    sample, label = _read(path, order, {**options, "group": group})
-    return sample.split(label)
+    sample, names = read_keyed(path, order, {"group": group}, options)
+    return sample.split(names["group"])

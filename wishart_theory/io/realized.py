@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._support import Array, positive_integer, warn
+from .._support import Array, listing, positive_integer, warn
 from ..cone import as_sample
-from ._reading import ReadWarning, listing
+from ._reading import ReadWarning
 from ._series import Series, read_series
 from .sample import LabelledSample, invalid_matrices
 

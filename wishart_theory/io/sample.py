@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array
+from .._support import Array, listing
 from ..cone import InvalidMatrixError, as_sample
-from ._reading import listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,12 +13,14 @@ class LogGram:
     """A symmetric n × n matrix of positive kernel values, served in blocks of logarithms.
 
     ``log G[rows, columns] = block(rows, columns) + offset``. The offset carries the units of
-    the data, which no p-value depends on. `block` returns a new array each time.
+    the data, which no p-value depends on. `block` returns a new array each time. `flat_diagonal`
+    promises that the entries on the diagonal are all the same.
     """
 
     n: int
     block: Callable[[slice, slice], Array]
     offset: float = 0.0
+    flat_diagonal: bool = False
 
     @classmethod
     def from_logs(cls, logs: Array, offset: float = 0.0) -> LogGram:

@@ -1,6 +1,7 @@
 """The paper's simulation study, and the samplers and runner for a study of your own."""
 
 from .autoregression import wishart_autoregression
+from .comparisons import stored_blindness, stored_designs
 from .configurations import CONFIGURATIONS, Configuration
 from .laws import (
     Law,
@@ -36,6 +37,8 @@ __all__ = [
     "run_replications",
     "run_study",
     "sample_covariance",
+    "stored_blindness",
+    "stored_designs",
     "stored_power",
     "stored_replications",
     "stored_tables",

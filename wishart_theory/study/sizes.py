@@ -35,7 +35,7 @@ from ..calibration.gaussian import gaussian_calibration
 from ..calibration.moments import moments_calibration
 from ..calibration.spectral import spectral_calibration
 from ..cone import Geometry
-from ..design import observed_labels, random_labels
+from ..design import Weights, observed_labels, random_labels
 from ..functionals import V1, V2
 from ..kernels import overlap_gram
 from .laws import wishart
@@ -116,7 +116,9 @@ def conditional_sizes(setting: Setting, rng: np.random.Generator) -> pd.DataFram
         gram = gram.from_logs(gram.logs(), gram.offset)
         law = permutation_law(gram, sizes)
         labels = [observed_labels(sizes), random_labels(sizes, _HEADER["relabellings"], rng)]
-        forms = quadratic_forms(gram, np.vstack(labels), sizes, diagonal=sizes[0] != sizes[1])
+        forms = quadratic_forms(
+            gram, np.vstack(labels), Weights(sizes), diagonal=sizes[0] != sizes[1]
+        )
         gaps = np.sort(forms.values[1:] - forms.values[0])
         fits = {
             "oracle": gaussian_calibration(law, gram.offset, d, b, v11, v22)[0],

@@ -1,0 +1,73 @@
+"""The options that declare a design, and a warning for a design left undeclared."""
+
+import argparse
+import re
+import warnings
+from collections import Counter
+from typing import Any
+
+from ..design import DesignWarning
+from ._input import Input
+
+_PERSON = "subjects?|subj|sub|sbj|participants?|patient|person|individual|animal|mouse|rat|speaker"
+#: By role: its option, the test's keyword, and the column names that suggest it.
+_ROLES = {
+    "subject": (
+        "--subject",
+        "subjects",
+        rf"(.*_)?({_PERSON})_?(id|key|no|nr|num|number|code|name)?|[ps]?id|ptid",
+    ),
+    "stratum": (
+        "--strata",
+        "strata",
+        r"(.*_)?(site|centre|center|scanner|batch|stratum|strata)_?(id|name)?",
+    ),
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("design").add_argument
+    add(
+        "--subject",
+        metavar="COLUMN",
+        help="who each matrix came from; give it for repeated epochs, pairs or visits",
+    )
+    add("--strata", metavar="COLUMN", help="the site or batch; labels move only within each")
+
+
+def _warn_of(inputs: list[Input], role: str) -> None:
+    """Warn if a column looks as if it had this role, and some of its values repeat."""
+    flag, _, pattern = _ROLES[role]
+    for name in dict.fromkeys(name for each in inputs for name in each.sample.labels):
+        if name in inputs[0].roles.values() or not re.fullmatch(
+            pattern, re.sub(r"\W", "_", name), re.I
+        ):
+            continue
+        counts = Counter(str(x) for each in inputs for x in each.sample.labels.get(name, ()) if x)
+        if 1 < len(counts) < counts.total():
+            value, count = counts.most_common(1)[0]
+            typed = name if re.fullmatch(r"[\w.-]+", name) else f'"{name}"'
+            warnings.warn(
+                f"the column {name} looks like a {role}, and its values repeat ({value!r} has "
+                f"{count} matrices). The p-value does not allow for that, and may be far off. "
+                f"Give {flag} {typed}",
+                DesignWarning,
+                stacklevel=1,
+            )
+            return
+
+
+def design_options(inputs: list[Input]) -> dict[str, Any]:
+    """Return the test's keywords for the design that was declared."""
+    options, roles = {}, inputs[0].roles
+    for role, (_, keyword, _) in _ROLES.items():
+        if role in roles:
+            options[keyword] = [each.sample.labels[each.roles[role]] for each in inputs]
+        elif role == "subject" or "subject" not in roles or not _is_paired(options["subjects"]):
+            _warn_of(inputs, role)
+    return options
+
+
+def _is_paired(subjects: list[Any]) -> bool:
+    """Relabelling within subjects keeps the strata apart without being told."""
+    return not set(subjects[0]).isdisjoint(subjects[1])

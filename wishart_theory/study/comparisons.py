@@ -1,0 +1,45 @@
+"""The stored comparisons of the three kernels, and of the designs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .tables import _read
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def stored_blindness() -> pd.DataFrame:
+    """The paper's, the invariant and the adaptive test, from ``benchmarks/blindness.py``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per pair of laws and of sizes, in percentages. ``reject_<test>`` is at 5%. For each
+        measure, ``warn_`` is the rate of `NoPowerWarning`, ``miss_`` the rate at which only the
+        adaptive test rejects, and ``warned_miss_`` the rate of both at once.
+
+    Examples
+    --------
+    >>> len(stored_blindness())
+    46
+    """
+    return _read("blindness.csv").drop(columns="format")
+
+
+def stored_designs() -> pd.DataFrame:
+    """The size and the power of each test under each design, from ``benchmarks/designs.py``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rejection percentages at 5%, with the design ``declared``, with it ``ignored``, and for
+        the ``simple`` test of subject means or of one site.
+
+    Examples
+    --------
+    >>> stored_designs().measured.value_counts().to_dict()
+    {'power': 36, 'size': 30}
+    """
+    return _read("designs.csv").drop(columns="format")
