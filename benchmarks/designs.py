@@ -18,7 +18,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import wishart_theory as wt
 from wishart_theory import study
@@ -46,56 +45,51 @@ DESIGNS: dict[str, tuple[list[list[int]], tuple[int, int], bool, float]] = {
 }
 
 
-def draw(
-    design: str, groups: int, effect: float, rng: np.random.Generator
-) -> tuple[pd.DataFrame, Array]:
-    """Return a row of labels for each matrix, and the matrices."""
+def draw(design: str, effect: float, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return the site, group and subject of each matrix of three groups, and the matrices."""
     counts, (fewest, most), crossed, _ = DESIGNS[design]
     cells = [
-        (site, group, f"{site} {'' if crossed else group} {k}")
-        for group in range(groups)
+        (site, group, k if crossed else 1000 * group + 100 * site + k)
+        for group in range(3)
         for site, sizes in enumerate(counts)
         for k in range(sizes[group])
     ]
-    repeats = rng.integers(fewest, most + 1, len(cells))
-    table = pd.DataFrame(
-        np.repeat(np.array(cells, object), repeats, 0), columns=["site", "group", "who"]
-    )
-    subject, names = pd.factorize(table.who)
+    labels = np.repeat(cells, rng.integers(fewest, most + 1, len(cells)), axis=0)
+    names, subject = np.unique(labels[:, 2], return_inverse=True)
     roots = np.linalg.cholesky(study.wishart(25, np.eye(2) / 25)(len(names), rng))[subject]
-    roots[table.group == 1, 0] *= effect
-    roots[table.site == 1] *= 2**0.5
+    roots[labels[:, 1] == 1, 0] *= effect
+    roots[labels[:, 0] == 1] *= 2**0.5
     nu = 100 if most == 1 else 30
-    return table, roots @ study.wishart(nu, np.eye(2) / nu)(len(table), rng) @ roots.swapaxes(1, 2)
+    return labels, roots @ study.wishart(nu, np.eye(2) / nu)(len(labels), rng) @ roots.mT
 
 
-def rejects(
-    test: str, table: pd.DataFrame, matrices: Array, options: dict[str, str], rng: Any
-) -> bool:
-    """Run a test. `options` names the column for each of its design's keywords."""
-    groups = [(table.group == g).to_numpy() for g in range(table.group.max() + 1)]
-    design = {key: [table[column].to_numpy()[g] for g in groups] for key, column in options.items()}
-    samples = [matrices[g] for g in groups]
-    return TESTS[test](*samples, n_resamples=N_RESAMPLES, rng=rng, **design).pvalue <= ALPHA
-
-
-def one_cell(design: str, test: str, has_effect: bool) -> Replication:
+def one_cell(design: str, has_effect: bool) -> Replication:
     counts, (_, most), crossed, effect = DESIGNS[design]
-    options = {"subjects": "who"} if crossed or most > 1 else {}
-    options |= {"strata": "site"} if len(counts) > 1 else {}
+    declared = {"subjects": 2} if crossed or most > 1 else {}
+    declared |= {"strata": 0} if len(counts) > 1 else {}
 
     def replicate(rng: np.random.Generator) -> dict[str, bool]:
-        table, matrices = draw(design, 2 + (test == "k-sample"), effect if has_effect else 1, rng)
-        events = {"declared": rejects(test, table, matrices, options, rng)}
-        if test == "adaptive":
-            events["ignored"] = rejects(test, table, matrices, {}, rng)
+        def run(how: str, tests: Any, labels: Array, matrices: Array, columns: Any) -> None:
+            for test in tests:
+                groups = [labels[:, 1] == g for g in range(3 if test == "k-sample" else 2)]
+                options = {
+                    key: [labels[g, k].tolist() for g in groups] for key, k in columns.items()
+                }
+                samples = [matrices[g] for g in groups]
+                result = TESTS[test](*samples, n_resamples=N_RESAMPLES, rng=rng, **options)
+                events[f"{how}_{test}"] = result.pvalue <= ALPHA
+
+        events: dict[str, bool] = {}
+        labels, matrices = draw(design, effect if has_effect else 1, rng)
+        run("declared", TESTS, labels, matrices, declared)
+        run("ignored", ["adaptive"], labels, matrices, {})
         if has_effect and most > 1:
-            cell = table.groupby(["group", "who"], sort=False).ngroup().to_numpy()
-            means = np.array([matrices[cell == k].mean(axis=0) for k in range(cell.max() + 1)])
-            events["simple"] = rejects(test, table.drop_duplicates(), means, options, rng)
+            cells, cell = np.unique(labels, axis=0, return_inverse=True)
+            means = np.array([matrices[cell == k].mean(axis=0) for k in range(len(cells))])
+            run("simple", TESTS, cells, means, declared)
         elif has_effect and len(counts) > 1:
-            first = (table.site == 0).to_numpy()
-            events["simple"] = rejects(test, table[first], matrices[first], {}, rng)
+            first = labels[:, 0] == 0
+            run("simple", TESTS, labels[first], matrices[first], {})
         return events
 
     return replicate
@@ -103,13 +97,12 @@ def one_cell(design: str, test: str, has_effect: bool) -> Replication:
 
 def main() -> None:
     cells = {
-        (design, test, what): (one_cell(design, test, what == "power"), count)
+        (design, what): (one_cell(design, what == "power"), count)
         for what, count in (("power", 500), ("size", 1000))
         for design in DESIGNS
-        for test in TESTS
         if (design, what) != ("sites, against", "size")
     }
-    run_cells(__doc__, ["design", "test", "measured"], cells)
+    run_cells(__doc__, ["design", "measured"], cells)
 
 
 if __name__ == "__main__":

@@ -34,12 +34,12 @@ def stored_designs() -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        Rejection percentages at 5%, with the design ``declared``, with it ``ignored``, and for
-        the ``simple`` test of subject means or of one site.
+        Rejection percentages at 5%, with the design declared (``declared_<test>``), with it
+        ignored (``ignored_adaptive``), and on subject means or one site (``simple_<test>``).
 
     Examples
     --------
     >>> stored_designs().measured.value_counts().to_dict()
-    {'power': 36, 'size': 30}
+    {'power': 6, 'size': 5}
     """
     return _read("designs.csv").drop(columns="format")
