@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sympy
-from scipy import stats
+from scipy import integrate, stats
 
 from wishart_theory.verify import symbolic
 
@@ -42,3 +42,21 @@ def test_kernel_matches_scipy(d):
     value = symbolic.kernel(sympy.Matrix(x), sympy.Matrix(s), sympy.Rational(2, 7))
     expected = stats.wishart(3.5 + d + 1, s * 2 / 7).pdf(x)
     assert float(value) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_cone_integral_matches_quadrature_in_the_entries():
+    root = sympy.Matrix([[2, 0], [1, 1]])
+    precision = (root * root.T).inv()
+    found = symbolic.integrate_over_cone(lambda x, det: sympy.exp(-(precision * x).trace()), root)
+
+    def without_x21(x11, x22):  # The exponent is x21 - x11/2 - x22, and x21^2 < x11 x22.
+        reach, rest = np.sqrt(x11 * x22), -x11 / 2 - x22
+        return np.exp(rest + reach) - np.exp(rest - reach)
+
+    expected, _ = integrate.dblquad(without_x21, 0, 200, 0, 200, epsrel=1e-6)
+    assert float(found) == pytest.approx(expected, rel=1e-5)
+
+
+def test_cone_integral_refuses_an_integrand_that_does_not_split():
+    with pytest.raises(ValueError, match="one factor for each entry"):
+        symbolic.integrate_over_cone(lambda x, det: (1 + x.trace()) ** -9, sympy.eye(2))

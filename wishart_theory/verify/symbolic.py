@@ -1,12 +1,13 @@
-"""Symmetric matrices, their Jacobians and the Wishart density in sympy."""
+"""Symmetric matrices, their Jacobians and integrals, and the Wishart density in sympy."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy
 
 __all__ = [
     "coordinates",
+    "integrate_over_cone",
     "jacobian",
     "kernel",
     "multigamma",
@@ -80,6 +81,38 @@ def jacobian(image: sympy.Matrix, source: sympy.Matrix | Sequence[sympy.Symbol])
         raise ValueError(f"the image has {len(entries)} coordinates, the source {len(variables)}")
     derivatives = sympy.Matrix(entries).jacobian(variables).to_DM()
     return sympy.factor(derivatives.domain.to_sympy(derivatives.det()))
+
+
+def integrate_over_cone(f: Callable[[sympy.Matrix, Any], Any], root: sympy.Matrix) -> sympy.Expr:
+    """Integrate ``f(X, det X)`` over the cone, one entry of a Cholesky factor at a time.
+
+    No matrix formula is assumed: sympy finds the Jacobian and each integral itself.
+
+    Parameters
+    ----------
+    f
+        The integrand. It must become a product of one factor for each entry of L when
+        X = (root L)(root L)^T, and its symbols must carry the assumptions that make it integrable.
+    root
+        A lower triangular matrix with a positive diagonal, such as the identity.
+
+    Examples
+    --------
+    >>> integrate_over_cone(lambda x, det: sympy.exp(-x.trace()), sympy.eye(2))
+    pi/2
+    """
+    factor = triangular("entry", root.rows)
+    x = (root * factor) * (root * factor).T
+    integrand = f(x, (root.det() * factor.det()) ** 2) * jacobian(x, factor)
+    integrand = integrand.replace(sympy.exp, lambda power: sympy.exp(sympy.cancel(power)))
+    pieces = sympy.separatevars(sympy.expand(integrand), coordinates(factor), dict=True)
+    if pieces is None:
+        raise ValueError("the integrand is not a product of one factor for each entry")
+    value = pieces.pop("coeff")
+    for entry, piece in pieces.items():
+        lowest = 0 if entry.is_positive else -sympy.oo
+        value *= sympy.integrate(sympy.powsimp(piece), (entry, lowest, sympy.oo))
+    return value
 
 
 def multigamma(d: int, a: Any) -> sympy.Expr:
