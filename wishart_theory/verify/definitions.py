@@ -118,9 +118,10 @@ def kde(sample: Iterable[Any], s: Any, b: Any) -> mpmath.mpf:
 
 
 def overlap(x: Any, y: Any, b: Any, b2: Any = None) -> mpmath.mpf:
-    """Return the closed-form overlap, as displayed in the proof of the paper's Proposition 1.
+    """Return the integral over s of ``kernel(x, s, b) * kernel(y, s, b2)``; `b2` defaults to `b`.
 
-    It is the integral over s of ``kernel(x, s, b) * kernel(y, s, b2)``; `b2` defaults to `b`.
+    This uses the closed form that chapter 5 establishes, for the reference sides of later
+    checks. A check of the closed form itself takes it from `paper`, and integrates `kernel`.
     Its factors are huge for small bandwidths, and about log10(d/b) + 2 digits are lost.
 
     Examples
