@@ -4,7 +4,7 @@ import pytest
 
 from wishart_theory.verify import Estimate
 from wishart_theory.verify.definitions import multigamma
-from wishart_theory.verify.null_law import NullLaw, overlap, peak
+from wishart_theory.verify.null_law import MatrixF, NullLaw, overlap, peak
 from wishart_theory.verify.null_quadrature import NullGrid
 
 
@@ -86,3 +86,11 @@ def test_fourier_blocks_give_the_eigenvalues_of_a_plain_grid():
 def test_what_the_grid_cannot_do_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("law", [MatrixF(1, 20, 15), MatrixF(2, 30, 25)], ids=str)
+def test_the_grid_covers_a_law_with_heavy_tails(law):
+    grid = NullGrid(law, 0.01)
+    f, size = law.pdf(grid.nodes), np.linalg.det(grid.nodes) ** (-(law.d + 1) / 2)
+    for k, p in [(1, 0), (1, 1), (1, 2), (2, 2), (2, 4)]:
+        assert grid.mean(f ** (k - 1) * size ** (p - k + 1)) == pytest.approx(law.V(k, p), rel=1e-7)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from wishart_theory.verify import Estimate
-from wishart_theory.verify.null_law import NullLaw
+from wishart_theory.verify.finite_law import FiniteLaw
+from wishart_theory.verify.null_law import MatrixF, NullLaw
 from wishart_theory.verify.null_quadrature import NullGrid
 from wishart_theory.verify.null_sampling import NearSampler
 
@@ -43,3 +44,19 @@ def test_products_of_calls_agree_with_quadrature(law, b):
 def test_a_bandwidth_with_no_finite_mass_is_refused(b):
     with pytest.raises(ValueError, match="below 1/"):
         NearSampler(NullLaw(3, 9), b, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("law", [NullLaw(1, 30), MatrixF(1, 40, 40)], ids=str)
+def test_every_product_agrees_with_sums_over_quadrature_nodes(law):
+    grid, sampler = NullGrid(law, 1e-3, refine=2), NearSampler(law, 1e-3, np.random.default_rng(0))
+    finite, draws = FiniteLaw.on(grid.nodes, 1e-3, grid.weights), sampler.products(60_000)
+    assert_mean(draws["diagonal"], finite.mean(finite.h.diagonal() ** 2), 0.02)
+    for name, expected in finite.graph_means()._asdict().items():
+        assert_mean(draws[name], expected, 0.03)
+
+
+def test_the_mean_overlap_agrees_with_quadrature():
+    law, rng = MatrixF(2, 30, 30), np.random.default_rng(0)
+    grid, m, x = NullGrid(law, 0.02), NearSampler(law, 0.02, rng).m, law.sample(40_000, rng)
+    assert_mean(m(x), grid.m0, 0.01)
+    assert_mean(m(x) * m(x), grid.mean(grid.m**2), 0.02)

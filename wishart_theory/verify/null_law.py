@@ -101,6 +101,14 @@ class NullLaw:
         """The law's scale matrix is this multiple of the identity."""
         return self.nu - self.d - 1 if self.inverse else 1 / self.nu
 
+    @property
+    def highest(self) -> float:
+        """The largest value of the density. A Wishart law needs `nu` above d + 1."""
+        if self.nu <= self.d + 1:
+            raise ValueError(f"the density has no mode inside the cone; got {self}")
+        mode = 1 / (self.nu + self.d + 1) if self.inverse else self.nu - self.d - 1
+        return float(self.pdf(self.scale * mode * np.eye(self.d)))
+
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         """Draw an array of shape ``(size, d, d)``."""
         x = outer(bartlett(self.d, self.nu, size, rng))
@@ -159,6 +167,12 @@ class MatrixF:
         """The multiple that makes the mean the identity."""
         return (self.nu2 - self.d - 1) / self.nu1
 
+    @property
+    def highest(self) -> float:
+        """The largest value of the density."""
+        mode = (self.nu1 - self.d - 1) / (self.nu2 + self.d + 1)
+        return float(self.pdf(self.scale * mode * np.eye(self.d)))
+
     def _beta(self, a: float, c: float) -> mpmath.mpf:
         gamma = definitions.multigamma
         return gamma(self.d, a) * gamma(self.d, c) / gamma(self.d, a + c)
@@ -166,7 +180,7 @@ class MatrixF:
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         """Draw an array of shape ``(size, d, d)``."""
         above, below = (bartlett(self.d, nu, size, rng) for nu in (self.nu1, self.nu2))
-        return self.scale * outer(np.linalg.solve(below.swapaxes(1, 2), above))
+        return self.scale * outer(np.asarray(np.linalg.solve(below.swapaxes(1, 2), above), float))
 
     def logpdf(self, x: Array) -> Array:
         """Return the log density at the matrices in the last two axes of `x`."""

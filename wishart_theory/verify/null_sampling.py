@@ -93,6 +93,10 @@ class NearSampler:
         proposal = _FAR_SHARE * density + (1 - _FAR_SHARE) * overlap(x, y, self._b) / self._mass
         return y, density / proposal
 
+    def m(self, x: Array) -> Array:
+        """Return an unbiased estimate of the mean overlap m_b at each of `x`, from one draw."""
+        return self._mass * self._law.pdf(outer(np.linalg.cholesky(x) @ self._steps(len(x))))
+
     def h(self, x: Array, y: Array) -> Array:
         """Return an unbiased estimate of the centred overlap of each pair.
 
@@ -103,3 +107,24 @@ class NearSampler:
         roots = map(np.linalg.cholesky, (x, y, self._law.sample(len(x), self._rng)))
         at_x, at_y, anywhere = (self._law.pdf(outer(root @ steps)) for root in roots)
         return overlap(x, y, self._b) - self._mass * (at_x + at_y - anywhere)
+
+    def products(self, size: int) -> dict[str, Array]:
+        """Return draws whose means are moments of the centred overlap.
+
+        With h12 its value at observations 1 and 2, "diagonal" stands for h11², and the other keys
+        for the products that `finite_law.GraphMeans` lists.
+        """
+        z1, w1 = self.start(size)
+        z2, w2 = self.near(z1)
+        z3, w3 = self.near(z2)
+        z4, w4 = self.near(z3)
+        h = self.h
+        h12, again, h23 = w1 * w2 * h(z1, z2), h(z1, z2), w3 * h(z2, z3)
+        return {
+            "diagonal": w1 * h(z1, z1) * h(z1, z1),
+            "square": h12 * again,
+            "fourth": h12 * again * h(z1, z2) * h(z1, z2),
+            "star": h12 * again * h23 * h(z2, z3),
+            "triangle": h12 * again * h23 * h(z3, z1),
+            "cycle": h12 * h23 * w4 * h(z3, z4) * h(z4, z1),
+        }
