@@ -20,7 +20,7 @@ from wishart_theory.verify.offdiagonal import (
 def test_the_exact_moment_and_the_quadrature_agree(d, p):
     law = NullLaw(d, 30)
     moment, v = parts_inside(law, p, 0.02, limit=8)
-    assert moment == pytest.approx(float(wishart_moment(d, 30, p, 0.02)), rel=1e-3)
+    assert moment == pytest.approx(float(wishart_moment(d, 30, p, 0.02)), rel=1e-4)
     assert v == pytest.approx(law.V(2, p), rel=1e-4)
 
 

@@ -145,7 +145,7 @@ def parts_inside(law: Law, p: int, b: float, limit: float, count: int = 32) -> t
     The set holds the matrices whose eigenvalues lie between 1/`limit` and `limit`, and Y is not
     restricted. Each eigenvalue of X gets `count` Gauss-Legendre nodes. For d = 1 or 2, and for a
     bandwidth up to about 0.05, where the overlap is near enough to a bell for a short grid.
-    That grid is good to about five digits at b = 0.001, and three at 0.02.
+    That grid is good to about five digits.
 
     Examples
     --------
