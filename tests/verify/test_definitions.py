@@ -6,6 +6,7 @@ import pytest
 import sympy
 from scipy import special, stats
 
+from wishart_theory import constants
 from wishart_theory.verify import definitions
 
 
@@ -40,6 +41,13 @@ def test_overlap_scales_like_a_density_at_tiny_entries():
     with mpmath.workdps(30):
         ratio = definitions.overlap(tiny * x, tiny * y, 0.1) / definitions.overlap(x, y, 0.1, 0.1)
         assert abs(ratio * mpmath.mpf(tiny) ** 6 - 1) < 1e-25
+
+
+@pytest.mark.parametrize("b", [1e-14, 1e-6, 0.02, 1, 100])
+def test_overlap_of_the_identity_is_the_packages_constant_in_a_high_dimension(b):
+    with mpmath.workdps(50):
+        found = float(mpmath.log(definitions.overlap(np.eye(32), np.eye(32), b)))
+    assert found == pytest.approx(constants.log_A(32, b), rel=1e-11)
 
 
 def test_every_kind_of_matrix_converts_exactly():
