@@ -76,7 +76,7 @@ def nystrom(nodes: Array, masses: Array, b: float, tolerance: float = 1e-13) -> 
         raise ValueError(f"{len(factor)} terms are too few; use a larger b or tolerance")
     factor = factor[: rank + 1]
     mean = factor @ root
-    values = np.linalg.eigvalsh(factor @ factor.T - np.outer(mean, mean))[::-1]
+    values = np.linalg.eigvalsh(factor @ factor.T - np.outer(mean, mean))[::-1].astype(float)
     diagonal = root * heights - 2 * mean @ factor  # up to a constant, and times `root`
     return Spectrum(values[values > 0], float(diagonal @ diagonal - (root @ diagonal) ** 2))
 
