@@ -57,7 +57,7 @@ def test_following_the_warnings_removes_a_false_positive(run):
     words = ["adaptive", "named.csv", "--group", "arm"]
     _, out, err = run(*words)
     assert json.loads(out)["pvalue"] < 0.01
-    advice = re.findall(r"Give (--\w+) (.+)", err)
+    advice = re.findall(r"give (--\w+) (.+)", err)
     assert advice == [("--subject", '"Subject ID"'), ("--strata", "site")]
     _, out, err = run(*words, *(word.strip('"') for pair in advice for word in pair))
     assert json.loads(out)["pvalue"] > 0.05 and err == ""
@@ -74,5 +74,6 @@ def test_the_advice_of_a_blind_test_is_in_the_commands_terms(run):
     wt.datasets.copy_examples(".")
     _, out, err = run(*line)
     assert "the command adaptive, or --measure invariant" in err and json.loads(out)["dominant"]
+    assert json.loads(out)["no_power"] in err
     _, out, err = run(*line, "--measure", "invariant")
     assert json.loads(out)["pvalue"] < 0.01 and err == ""

@@ -204,9 +204,36 @@ def test_counts_that_depend_on_the_group_warn_and_the_advice_works():
     who = np.repeat(range(10), 2), np.repeat(range(10, 20), 8)
     x, y = covariances(20, 2, seed=0), covariances(80, 2, seed=1)
     with pytest.warns(wt.DesignWarning, match="typically 2 against 8"):
-        wt.adaptive_test(x, y, subjects=who, n_resamples=99)
+        assert "2 against 8" in wt.adaptive_test(x, y, subjects=who, n_resamples=99).design
     with warnings.catch_warnings(action="error"):
         assert wt.adaptive_test(x, y[::4], subjects=(who[0], who[1][::4])).n_units == 20
+
+
+def test_one_epoch_more_in_the_larger_group_is_reported_and_the_advice_works():
+    """With the invariant measure, the counts alone then decide T."""
+    who = np.repeat(range(10), 4), np.repeat(range(10, 30), 5)
+    rejected, kept = np.zeros(2), np.arange(100) % 5 > 0
+    for seed in range(10):
+        x, y = np.split(covariances(140, 5, seed, df=20), [40])
+        options = {"measure": "invariant", "n_resamples": 99, "rng": seed}
+        uneven = wt.two_sample_test(x, y, subjects=who, **options)
+        even = wt.two_sample_test(x, y[kept], subjects=(who[0], who[1][kept]), **options)
+        assert "far too small" in str(uneven.design) and "still valid" not in str(uneven.no_power)
+        rejected += [uneven.pvalue <= 0.05, even.pvalue <= 0.05]
+    assert rejected[1] <= 3 < rejected[0]
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    [
+        (list("abcdef"), np.array(list("abcdef"), dtype="S")),
+        (np.arange(6), np.arange(6.0)[:, None]),
+        (pd.date_range("2020", periods=6), pd.date_range("2020", periods=6).to_numpy()),
+        ([("a", k) for k in range(6)], [("a", k) for k in np.arange(6)]),
+    ],
+)
+def test_equal_labels_of_different_types_are_one_subject(spellings):
+    assert Relabellings([6, 6], 999, 0, subjects=spellings).count == 2**6
 
 
 @pytest.mark.parametrize(
@@ -217,7 +244,7 @@ def test_counts_that_depend_on_the_group_warn_and_the_advice_works():
         ({"strata": ([1, 2, 1], [1, 2, 1, 2])}, "sample x has 4 matrices, but 3 labels in strata"),
         *(
             ({"subjects": ([1, 2, 3, 4], [5, 6, gap, 8])}, "sample y: the matrix at index 2 has no")
-            for gap in (None, np.nan, pd.NA, " ")
+            for gap in (None, np.nan, pd.NA, " ", "nan", np.ma.masked)
         ),
         ({"subjects": ([1, 2, 3, 4], ["4", 5, 6, 7])}, "these are in several: 4"),
         ({"subjects": ([1] * 4, [1] * 4)}, "the same subject"),

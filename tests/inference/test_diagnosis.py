@@ -54,6 +54,28 @@ def test_the_diagnosis_ignores_the_labels_and_the_units():
     assert first.dominant == tuple(order[list(second.dominant)]) != ()
 
 
+@pytest.mark.parametrize("faint", [30, 50])
+def test_a_large_faint_part_that_hides_the_rest(faint):
+    x, y = np.split(covariances(200, 2, seed=0, df=30), 2)
+    x[:faint] /= 10
+    y[:faint] /= 10
+    y[faint:] *= 2
+    for strata in (None, [np.arange(100) < faint] * 2):
+        with pytest.warns(wt.NoPowerWarning):
+            assert set(np.mod(wt.two_sample_test(x, y, strata=strata, **FAST).dominant, 100)) < {
+                *range(faint)
+            }
+
+
+def test_the_advice_fits_the_call():
+    x, y = faint_trials()
+    with pytest.warns(wt.NoPowerWarning, match=r"Use kernel='adaptive', or"):
+        wt.k_sample_test(x[:20], x[20:], y, **FAST)
+    assert wt.k_sample_test(x[:20], x[20:], y, kernel="adaptive", **FAST).pvalue == 0.001
+    with pytest.warns(wt.NoPowerWarning, match=r"Use adaptive_test$"):
+        wt.two_sample_test(x, y, bandwidth=0.7, **FAST)  # Too wide for the invariant measure.
+
+
 @pytest.mark.filterwarnings("error")
 def test_regular_data_are_left_in_peace():
     for seed in range(20):

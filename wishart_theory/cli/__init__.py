@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from . import _data, _tests, study
+from . import _data, _output, _tests, study
 
 __all__ = ["main"]
 
@@ -28,24 +28,10 @@ examples:
   {_PROGRAM} examples data
   {_PROGRAM} adaptive data/vowels.csv --group speaker --levels 3 4 --strata set
   {_PROGRAM} adaptive --help"""
-_OPTION = re.compile(
-    r"\b(order|variable|columns|decimal|encoding|drop_invalid|max_bytes|window|period|shrinkage"
-    r"|date_format|block_size|min_size|bandwidth|calibration|kernel|n_resamples|v11|v22"
-    r"|measure)"
-    r"=(?:True|['\"]([\w,.]{2,})['\"]|(?=\S))"
-)
 
 
 def _say(kind: str, message: object) -> None:
-    """Print one of the library's messages, with its keyword arguments spelled as options."""
-
-    def option(match: re.Match[str]) -> str:
-        flag = "--" + match[1].removeprefix("n_").replace("_", "-")
-        return flag if match[0].endswith("True") else f"{flag} {match[2] or ''}"
-
-    text = _OPTION.sub(option, str(message))
-    text = re.sub(r"\b([Uu]se) adaptive_test", r"\1 the command adaptive", text)
-    print(f"{_PROGRAM}: {kind}: {text}", file=sys.stderr)
+    print(f"{_PROGRAM}: {kind}: {_output.in_our_terms(str(message))}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:

@@ -15,7 +15,7 @@ _ROLES = {
     "subject": (
         "--subject",
         "subjects",
-        rf"(.*_)?({_PERSON})_?(id|key|no|nr|num|number|code|name)?|[ps]?id|ptid",
+        rf"(?!is_)(.*_|u)?({_PERSON})_?(id|key|no|nr|num|number|code|name)?|[ps]?id|ptid",
     ),
     "stratum": (
         "--strata",
@@ -35,7 +35,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--strata", metavar="COLUMN", help="the site or batch; labels move only within each")
 
 
-def _warn_of(inputs: list[Input], role: str) -> None:
+def _warn_of(inputs: list[Input], role: str, in_blocks: bool) -> None:
     """Warn if a column looks as if it had this role, and some of its values repeat."""
     flag, _, pattern = _ROLES[role]
     for name in dict.fromkeys(name for each in inputs for name in each.sample.labels):
@@ -47,24 +47,29 @@ def _warn_of(inputs: list[Input], role: str) -> None:
         if 1 < len(counts) < counts.total():
             value, count = counts.most_common(1)[0]
             typed = name if re.fullmatch(r"[\w.-]+", name) else f'"{name}"'
+            advice = f"give {flag} {typed}"
+            if in_blocks and role == "stratum":
+                advice = f"drop --block-size, name each run in a column for --subject, and {advice}"
+            elif in_blocks:
+                advice = f"drop --block-size and {advice}"
             warnings.warn(
                 f"the column {name} looks like a {role}, and its values repeat ({value!r} has "
-                f"{count} matrices). The p-value does not allow for that, and may be far off. "
-                f"Give {flag} {typed}",
+                f"{count} matrices). The p-value does not allow for that, and may be far off. If "
+                f"equal values mean the same {role}, {advice}",
                 DesignWarning,
                 stacklevel=1,
             )
             return
 
 
-def design_options(inputs: list[Input]) -> dict[str, Any]:
+def design_options(inputs: list[Input], *, in_blocks: bool) -> dict[str, Any]:
     """Return the test's keywords for the design that was declared."""
     options, roles = {}, inputs[0].roles
     for role, (_, keyword, _) in _ROLES.items():
         if role in roles:
             options[keyword] = [each.sample.labels[each.roles[role]] for each in inputs]
         elif role == "subject" or "subject" not in roles or not _is_paired(options["subjects"]):
-            _warn_of(inputs, role)
+            _warn_of(inputs, role, in_blocks)
     return options
 
 

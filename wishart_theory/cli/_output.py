@@ -4,12 +4,32 @@ import csv
 import json
 import math
 import os
+import re
 from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 
 from ..io import LabelledSample
+
+_OPTION = re.compile(
+    r"\b(order|variable|columns|decimal|encoding|drop_invalid|max_bytes|window|period|shrinkage"
+    r"|date_format|block_size|min_size|bandwidth|calibration|kernel|n_resamples|v11|v22"
+    r"|measure)"
+    r"=(?:True|['\"]([\w,.]{2,})['\"]|(?=\S))"
+)
+
+
+def in_our_terms(message: str) -> str:
+    """Spell a message's keyword arguments as options, and its advised test as a command."""
+
+    def option(match: re.Match[str]) -> str:
+        flag = "--" + match[1].removeprefix("n_").replace("_", "-")
+        return flag if match[0].endswith("True") else f"{flag} {match[2] or ''}"
+
+    return re.sub(
+        r"\b([Uu]se) adaptive_test", r"\1 the command adaptive", _OPTION.sub(option, message)
+    )
 
 
 def _finite(value: Any) -> Any:

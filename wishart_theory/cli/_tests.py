@@ -4,7 +4,7 @@ import argparse
 import sys
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -242,7 +242,7 @@ def _run(args: argparse.Namespace) -> None:
     if command.samples == 1:
         _check_time_order(samples[0])
     else:
-        options |= _design.design_options(inputs)
+        options |= _design.design_options(inputs, in_blocks=(args.block_size or 1) > 1)
     if "points" in options:
         points = read_labelled(options["points"], args.order, **_input.file_options(args))
         options["points"] = _input.comparable([*samples, points])[-1].matrices
@@ -253,6 +253,8 @@ def _run(args: argparse.Namespace) -> None:
         progress=args.progress,
         **options,
     )
+    if result.no_power:
+        result = replace(result, no_power=_output.in_our_terms(result.no_power))
     if args.json:
         _output.print_json(result.to_dict())
     else:

@@ -6,6 +6,7 @@
   seen in several groups, that leaves out those seen in only one.
 """
 
+import datetime
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -42,23 +43,33 @@ class Units:
     independent : int
         The number of subjects, or else of matrices, that take part.
     description : str
+    exchangeable : bool
+        False if the units of different groups visibly differ in their numbers of matrices.
     """
 
     weights: Weights
     independent: int
     description: str
+    exchangeable: bool = True
     of_matrix: Indices | None = None
     subjects: Indices | None = None
     names: list[str] | None = None
 
 
 def _text(label: Any) -> str:
-    """One spelling for 7, 7.0 and "7". It is empty for a missing label."""
+    """One spelling for equal labels, such as 7, 7.0, [7] and "7". It is empty for a missing one."""
+    if isinstance(label, np.ndarray):
+        label = label.tolist()
+    if isinstance(label, list | tuple):
+        parts = list(map(_text, label))
+        return "/".join(parts) if all(parts) else ""
+    if str(label) in ("nan", "<NA>", "NaT") or label is None:
+        return ""
+    if isinstance(label, datetime.date | np.datetime64):
+        return str(np.datetime_as_string(np.datetime64(label, "us"), unit="auto"))
     if isinstance(label, float | np.floating) and label.is_integer():
         label = int(label)
-    text = str(label).strip()
-    missing = not isinstance(label, str) and text in ("None", "nan", "<NA>", "NaT", "--")
-    return "" if missing else text
+    return (label.decode(errors="replace") if isinstance(label, bytes) else str(label)).strip()
 
 
 def _pooled(option: str, labels: Any, sizes: Mapping[str, int]) -> list[str]:
@@ -118,8 +129,13 @@ def _is_crossed(subjects: list[str], strata: list[str], groups: list[int]) -> bo
     return bool(repeated)
 
 
-def _warn_if_counts_differ(weights: Weights, matrices: Indices) -> None:
-    """A mean of few matrices is noisier than a mean of many, and a test can see that alone."""
+def _uneven_counts(weights: Weights, matrices: Indices) -> str | None:
+    """Say so if a subject's number of matrices depends on its group, by a score test at 5%.
+
+    A mean of few matrices is noisier than a mean of many, and a test can see that alone.
+    """
+    if np.ptp(matrices) == 0:
+        return None
     noise, sizes = 1 / matrices, weights.counts.sum(axis=1)
     centred = noise - (np.bincount(weights.strata, noise) / sizes)[weights.strata]
     variance = (
@@ -127,17 +143,14 @@ def _warn_if_counts_differ(weights: Weights, matrices: Indices) -> None:
     )
     forms = len(weights.sizes) - 1
     score = sum((w @ centred) ** 2 for w in weights.of(weights.observed))
+    if score <= special.chdtri(forms, 0.05) * variance / forms + 1e-20:
+        return None
     typical = np.array(weights.sizes) / np.bincount(weights.observed, noise)
-    if (
-        typical.max() > 1.25 * typical.min()
-        and score > special.chdtri(forms, 0.01) * variance / forms
-    ):
-        warn(
-            "a subject's number of matrices depends on the group (typically "
-            f"{' against '.join(f'{count:.3g}' for count in typical)}), and that alone can make "
-            "the p-value too small. Keep the same number of matrices for every subject",
-            DesignWarning,
-        )
+    return (
+        "a subject's number of matrices depends on the group (typically "
+        f"{' against '.join(f'{count:.3g}' for count in typical)}), and that alone can make the "
+        "p-value far too small. Keep the same number of matrices for every subject"
+    )
 
 
 def find_units(sizes: Mapping[str, int], subjects: LabelsBySample, strata: LabelsBySample) -> Units:
@@ -167,7 +180,6 @@ def find_units(sizes: Mapping[str, int], subjects: LabelsBySample, strata: Label
     weights = Weights(np.bincount(groups[first]).tolist(), _numbered(where[i] for i in first))
     of_matrix = np.full(n, -1)
     of_matrix[kept] = unit
-    _warn_if_counts_differ(weights, np.bincount(unit))
 
     if crossed:
         description = "subjects seen in several groups, relabelled within each subject"
@@ -180,10 +192,14 @@ def find_units(sizes: Mapping[str, int], subjects: LabelsBySample, strata: Label
         note = f"{kinds} seen in only one group are left out: {listing(lone)}"
         warn(f"{note} ({n - len(kept)} of the {n} matrices)", DesignWarning)
         description += f"; {note}"
+    if doubt := _uneven_counts(weights, np.bincount(unit)):
+        warn(doubt, DesignWarning)
+        description += f"; but {doubt}"
     return Units(
         weights,
         independent=len({who[i] for i in kept}),
         description=description,
+        exchangeable=not doubt,
         of_matrix=None if len(first) == n else of_matrix,
         subjects=None if subjects is None else _numbered(who),
         names=None if subjects is None else [who[i] for i in first],

@@ -9,10 +9,13 @@ from ..calibration.influence import influence
 from ..design import Relabellings
 from ..kernels import LogGram
 
-#: The test counts as blind when fewer units than this decide T, and fewer than a share of all.
-FEWEST, FEWEST_SHARE = 20, 0.25
-#: Or when the diagonal gives this much of the variance. `benchmarks/blindness.py` measures both.
+# T counts as blind in each of three cases. `benchmarks/blindness.py` measures the whole rule.
+#: The effective number of units is below this share of them all.
+EFFECTIVE_SHARE = 0.25
+#: The diagonal gives more than this share of the variance.
 DIAGONAL_SHARE = 0.5
+#: A quarter of the units, such as a site on a larger scale, give less than this share of it.
+UNHEARD_SHARE = 0.001
 
 
 class NoPowerWarning(UserWarning):
@@ -53,29 +56,28 @@ def _named(units: list[int], relabellings: Relabellings) -> str:
 
 
 def dominance(
-    gram: LogGram, relabellings: Relabellings, measure: str
+    gram: LogGram, relabellings: Relabellings, *, invariant_helps: bool
 ) -> tuple[str | None, dict[str, Any]]:
     """The reason why T is blind, if it is, and the fields of `WishartResult` that go with it."""
-    found = influence(gram, relabellings.units.weights)
+    units = relabellings.units
+    found = influence(gram, units.weights)
     fields: dict[str, Any] = {"effective_units": found.effective}
-    few = found.effective < min(FEWEST, FEWEST_SHARE * gram.n)
-    if not few and found.diagonal <= DIAGONAL_SHARE:
+    by_diagonal = found.diagonal > DIAGONAL_SHARE
+    unheard = gram.n >= 8 and np.sort(found.shares)[: gram.n // 4].sum() < UNHEARD_SHARE
+    if not (by_diagonal or unheard or found.effective < EFFECTIVE_SHARE * gram.n):
         return None, fields
 
     order = np.argsort(-found.shares.round(9), kind="stable")
-    count = min(np.searchsorted(found.shares[order].cumsum(), 0.8) + 1, 8)
-    leading = order[:count].tolist()
+    leading = order[: min(np.searchsorted(found.shares[order].cumsum(), 0.8) + 1, 8)].tolist()
     fields["dominant"] = tuple(relabellings.matrices_of(leading))
-    kind = "subject means" if relabellings.units.names else "matrices"
-    how = (
-        "their overlaps with themselves" if found.diagonal > DIAGONAL_SHARE else "a few close pairs"
-    )
     share, names = found.shares[leading].sum(), _named(leading, relabellings)
-    remedy = "Use adaptive_test"
-    if measure == "lebesgue":
+    kind = "subject means" if units.names else "matrices"
+    remedy = "adaptive_test" if len(relabellings.sizes) == 2 else "kernel='adaptive'"
+    if invariant_helps:
         remedy += ", or measure='invariant', which gives small determinants no extra weight"
     return (
-        f"in effect {found.effective:.1f} of the {gram.n} {kind} decide T, through {how} "
-        f"({share:.0%} of its variance is from {names}). A small p-value is still valid, but a "
-        f"large one means little. {remedy}"
+        f"in effect {found.effective:.1f} of the {gram.n} {kind} decide T, through their overlaps "
+        f"with {'themselves' if by_diagonal else 'each other'} ({share:.0%} of its variance is "
+        f"from {names}). A large p-value means little"
+        f"{', though a small one is still valid' * units.exchangeable}. Use {remedy}"
     ), fields

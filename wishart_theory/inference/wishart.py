@@ -42,7 +42,10 @@ def wishart_statistic(
     widest = widest_selected(geometry.d) if checked_measure(measure) == "invariant" else math.inf
     b = choose_bandwidth(geometry, bandwidth, h, progress, subjects=units.subjects, widest=widest)
     gram = unit_gram(MEASURES[measure](geometry, b), units.of_matrix)
-    blind, fields = dominance(gram, relabellings, measure)
+    in_range = isinstance(bandwidth, str) or b * (geometry.d - 1) < 2
+    blind, fields = dominance(
+        gram, relabellings, invariant_helps=measure == "lebesgue" and in_range
+    )
     fields |= {
         "log_statistic": observed_log_statistic(gram, units, pooled),
         "bandwidth": b,
