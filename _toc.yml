@@ -1,6 +1,9 @@
 format: jb-book
 root: book/intro
 parts:
+  - caption: Start here
+    chapters:
+      - file: book/which-test
   - caption: Foundations
     numbered: 2
     chapters:
@@ -29,6 +32,8 @@ parts:
       - file: book/14-floating-point
       - file: book/15-beyond
       - file: book/16-case-studies
+      - file: book/17-blindness
+      - file: book/18-designs
   - caption: Appendix
     chapters:
       - file: book/appendix-tables
