@@ -24,16 +24,18 @@ def test_quadrature_lies_inside_the_brackets(d, b):
         assert low < value < high
 
 
-def test_the_fourth_moment_lies_inside_its_bracket():
-    grid = NullGrid(NullLaw(1, 24), 1e-4, refine=1.5)
-    low, high = WishartBrackets(1, 24, 1e-4).fourth()
-    assert 0 < low < FiniteLaw.on(grid.nodes, 1e-4, grid.weights).graph_means().fourth < high
+@pytest.mark.parametrize("p", [1, 2, 3, 4])
+def test_the_centred_moments_lie_inside_their_brackets(p):
+    grid, found = NullGrid(NullLaw(1, 24), 1e-4, refine=1.5), WishartBrackets(1, 24, 1e-4)
+    law = FiniteLaw.on(grid.nodes, 1e-4, grid.weights)
+    for (low, high), h in [(found.centred_off(p), law.h), (found.centred_on(p), law.h.diagonal())]:
+        assert 0 < low < law.mean(abs(h) ** p) < high
 
 
 @pytest.mark.parametrize("d", [1, 5])
 def test_the_brackets_close(d):
     found = WishartBrackets(d, 40, "1e-30")
-    for low, high in (found.square(), found.fourth(), found.diagonal_variance()):
+    for low, high in (found.square(), found.centred_off(4), found.diagonal_variance()):
         assert float(high / low) == pytest.approx(1, abs=1e-8)
 
 

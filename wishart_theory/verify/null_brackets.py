@@ -71,9 +71,15 @@ class WishartBrackets:
         """Bracket E h(X, Y)², using that E m_b² lies between m0² and m0 times `most`."""
         return self.off(2) + self.m0**2 - 2 * self.m0 * np.array([self.most, self.m0])
 
-    def fourth(self) -> NDArray[Any]:
-        """Bracket E h(X, Y)⁴ by Minkowski's inequality: centring adds at most twice `most`."""
-        return _around(mpmath.root(self.off(4), 4), 2 * self.most) ** 4
+    def centred_off(self, p: int) -> NDArray[Any]:
+        """Bracket E |h(X, Y)|^p by Minkowski's inequality: centring adds at most twice `most`."""
+        if p == 1:  # Here centring is as large as the overlap. The lower end is Hölder's.
+            return np.array([self.square()[0] ** 1.5 / self.centred_off(4)[1] ** 0.5, 4 * self.m0])
+        return self.square() if p == 2 else _around(mpmath.root(self.off(p), p), 2 * self.most) ** p
+
+    def centred_on(self, p: int) -> NDArray[Any]:
+        """Bracket E |h(X, X)|^p in the same way."""
+        return _around(mpmath.root(self.on(p), p), 2 * self.most) ** p
 
     def diagonal_variance(self) -> NDArray[Any]:
         """Bracket the variance of h(X, X), since standard deviations add at worst."""
