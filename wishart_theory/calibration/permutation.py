@@ -79,7 +79,7 @@ class Comparison:
             self._gram,
             np.vstack([self._weights.observed, labels]),
             self._weights,
-            diagonal=not self._gram.flat_diagonal and self._weights.own_moments()[1].any(),
+            diagonal=not self._gram.flat_diagonal and any(self._weights.own_moments()[1]),
             advance=advance,
         )
         gaps = values[1:] - values[0]

@@ -66,7 +66,7 @@ def _text(label: Any) -> str:
     if str(label) in ("nan", "<NA>", "NaT") or label is None:
         return ""
     if isinstance(label, datetime.date | np.datetime64):
-        return str(np.datetime_as_string(np.datetime64(label, "us"), unit="auto"))
+        return str(np.datetime_as_string(np.array(label, "datetime64[us]"), unit="auto"))
     if isinstance(label, float | np.floating) and label.is_integer():
         label = int(label)
     return (label.decode(errors="replace") if isinstance(label, bytes) else str(label)).strip()

@@ -80,8 +80,8 @@ def _check_labels(parsed: Parsed, reading: Reading, role: str, name: str) -> Non
     typical = sorted(sizes.values())[len(sizes) // 2]
     for label, size in sizes.items():
         if role == "group" and size == 1 and typical >= 5:
-            place = f"{reading.unit} {parsed.places[labels.index(label)]}"
-            reading.warn(f"the group {label!r} has only one matrix ({place}); is it misspelled?")
+            where = f"{reading.unit} {parsed.places[labels.index(label)]}"
+            reading.warn(f"the group {label!r} has only one matrix ({where}); is it misspelled?")
         if is_missing(label) and label.lower() != "none":
             reading.warn(f"{label!r} in {name} was taken as the name of a group")
         plain = re.sub(r"[\s_]|[.,;]$", "", unicodedata.normalize("NFKC", label).casefold())
