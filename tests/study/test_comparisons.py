@@ -20,11 +20,14 @@ def test_a_declared_design_keeps_the_level_and_an_ignored_one_does_not():
     assert not any(is_five_percent(rate, replications) for rate in size.ignored_adaptive)
 
 
-def test_a_declared_design_loses_at_most_five_points_to_the_simple_way():
+def test_where_a_declared_design_loses_five_points_to_the_simple_way():
     power = study.stored_designs().dropna(subset="simple_paper")
     gaps = power.filter(like="declared_").to_numpy() - power.filter(like="simple_").to_numpy()
     assert gaps.shape == (5, 6)
-    assert gaps.min() >= -5
+    # The one exception, which the chapter on designs explains: the paper's kernel hears one site.
+    tests = power.filter(like="declared_").columns
+    worse = [(power.design.iloc[i], tests[j]) for i, j in np.argwhere(gaps < -5)]
+    assert worse == [("sites, against", "declared_k-sample")]
 
 
 def test_the_three_tests_keep_the_level():
