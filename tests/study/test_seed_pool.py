@@ -41,3 +41,18 @@ def test_only_the_wishart_samplers_change():
     assert set(study.CONFIGURATIONS) - set(design) == {"N3", "A6", "A7", "A8", "A11", "A15"}
     for name, laws in design.items():
         assert repr(laws).replace("pool_", "") == repr(study.CONFIGURATIONS[name])
+
+
+def test_the_stored_run_replays():
+    """The expected bandwidths are the first two of each cell in the stored run's checkpoint."""
+    design = {name: _seed_pool.configurations()[name] for name in ("A3", "A12")}
+    outcomes = study.run_replications(design, sizes=[(20, 20)], replications=2)
+    np.testing.assert_allclose(outcomes.b_lscv, [0.123706, 0.142287, 0.283800, 0.128878], rtol=2e-5)
+    np.testing.assert_allclose(outcomes.b_lcv, [0.229435, 0.116329, 0.218877, 0.115363], rtol=2e-5)
+
+
+def test_the_stored_run_is_complete_and_fits_the_paper():
+    table = _seed_pool.stored_tables()
+    assert list(table.config) == list(np.repeat(list(_seed_pool.configurations()), 2))
+    assert (table[["replications", "n_resamples", "seed"]] == [20_000, 2499, 0]).all(axis=None)
+    assert study.compare_with_paper(table).z.abs().max() < 4

@@ -39,7 +39,7 @@ def test_the_stored_run_reproduces_the_paper():
     outside = pd.concat(
         [rates[rates.z.abs() > 4], medians[gaps > np.maximum(0.003, 0.02 * medians.paper)]]
     )
-    # Chapter 13 discusses these two.
+    # The book's appendix discusses these two.
     assert outside[["config", "n1", "quantity"]].to_numpy().tolist() == [
         ["A13", 50, "reject_laplace"],
         ["A12", 50, "median_b_lscv"],
