@@ -38,7 +38,7 @@ def test_the_guides_example_runs():
 
 def test_the_links_lead_to_files():
     targets = re.findall(r"\]\(([^)#]+)", README + (ROOT / "CONTRIBUTING.md").read_text("utf-8"))
-    files = [target for target in targets if not target.startswith("reference/")]
+    files = [target for target in targets if not target.startswith(("reference/", "https:"))]
     assert files
     assert [target for target in files if not (ROOT / target).exists()] == []
 

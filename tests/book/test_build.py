@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -53,7 +54,10 @@ def toy(tmp_path_factory):
         ROOT / "book", folder / "book", ignore=shutil.ignore_patterns("*.ipynb", "*.md")
     )
     for name in ("reference/ledger.md", "reference/bibliography.md"):
-        shutil.copy(ROOT / "book" / name, folder / "book" / name)
+        text = (ROOT / "book" / name).read_text("utf-8")
+        (folder / "book" / name).write_text(
+            re.sub(r"\d\d-[\w-]+(?=\.ipynb)", "01-toy", text), "utf-8"
+        )
     shutil.copy(ROOT / "_config.yml", folder)
     files = {
         "_toc.yml": TOC,

@@ -73,7 +73,8 @@ def test_a_good_regime_is_quiet_and_agrees_with_permutation(calibration):
 def test_a_bad_regime_warns_at_the_callers_line(calibration, design, b, reason):
     with pytest.warns(wt.CalibrationWarning, match=reason) as caught:
         result = run(*samples(*design), calibration, bandwidth=b)
-    assert [warning.filename for warning in caught] == [__file__]
+    assert [w.filename for w in caught if w.category is wt.CalibrationWarning] == [__file__]
+    assert {w.filename for w in caught} == {__file__}
     assert reason in repr(result)
 
 
