@@ -24,12 +24,11 @@ def _add_files(app: Sphinx, config: Config) -> None:
 
 
 def _mark_parts(app: Sphinx, doctree: nodes.document) -> None:
-    """Open a part at each caption of the contents, and stop numbering where the site does."""
+    """Open a part at each caption of the contents, and number only what the site numbers."""
     for toctree in doctree.findall(addnodes.toctree):
         if caption := toctree.get("caption"):
-            toctree.parent["part"] = f"\\part{{{escape(caption)}}}"
-            if not toctree.get("numbered"):
-                toctree.parent["part"] += "\\bookunnumbered"
+            numbering = "\\booknumbered" if toctree.get("numbered") else "\\bookunnumbered"
+            toctree.parent["part"] = f"{numbering}\\part{{{escape(caption)}}}"
 
 
 class FitToPaper(SphinxPostTransform):
