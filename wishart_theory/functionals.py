@@ -4,7 +4,8 @@ For a density f on the cone, with q = (d + 1)/2,
 
 .. math::
 
-    V_{1,p} = \int f(S)\,|S|^{-pq}\,dS, \qquad V_{2,p} = \int f(S)^2\,|S|^{-(p-1)q}\,dS.
+    V_{1,p} &= \int f(S)\,|S|^{-pq}\,dS, \\
+    V_{2,p} &= \int f(S)^2\,|S|^{-(p-1)q}\,dS.
 
 Both integrands are multiples of a density from the same family, so both integrals are ratios
 of multivariate gamma functions. The Gaussian limit (Ouimet, Theorem 2) is centred by

@@ -23,7 +23,8 @@ def log_kernel_values(geometry: Geometry, b: float, points: slice, observations:
 class WishartKDE:
     r"""A density estimate for positive definite matrices,
 
-    .. math:: \hat f(S) = \frac1n \sum_i K_{\nu(b),\, bS}(X_i), \qquad \nu(b) = 1/b + d + 1.
+    .. math:: \hat f(S) &= \frac1n \sum_i K_{\nu(b),\, bS}(X_i), \\
+              \nu(b) &= 1/b + d + 1.
 
     Parameters
     ----------

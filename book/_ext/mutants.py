@@ -17,6 +17,7 @@ import inspect
 import json
 import multiprocessing
 import os
+import signal
 import sys
 import time
 import traceback
@@ -34,6 +35,8 @@ from wishart_theory.verify.checks import CheckFailed, Refuted
 
 _BOOK = Path(__file__).parents[1]
 _CAUGHT, _SURVIVED = 0, 1
+#: Seconds. An error that sends a chapter into an endless loop counts as a survivor.
+_PATIENCE = 300
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,7 @@ class _Chapter:
             if (name, mutant.error) in self.caught or not self._checks_ahead(name):
                 continue
             if (child := os.fork()) == 0:
+                signal.alarm(_PATIENCE)
                 self.planted = mutant
                 return
             if os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == _CAUGHT:

@@ -65,8 +65,8 @@ def lcv(sample: ArrayLike, b: float, *, h: int = 1) -> float:
 def lscv(sample: ArrayLike, b: float, *, h: int = 1) -> float:
     r"""Return the least-squares cross-validation criterion, which a good bandwidth minimises.
 
-    .. math:: \mathrm{LSCV}(b) = \operatorname{mean}_{i,j} \kappa_b(X_i, X_j)
-              - 2 \operatorname{mean}_{|i-j| \ge h} K_{\nu(b),\, bX_i}(X_j).
+    .. math:: \mathrm{LSCV}(b) = {} & \operatorname{mean}_{i,j} \kappa_b(X_i, X_j) \\
+              & - 2 \operatorname{mean}_{|i-j| \ge h} K_{\nu(b),\, bX_i}(X_j).
 
     It has the units of a density, so it can overflow to ±inf or underflow to 0.
     `select_bandwidth` works in logs and is not affected.

@@ -53,8 +53,8 @@ def wishart_logpdf(x: ArrayLike, nu: float, sigma: ArrayLike) -> Array:
 def log_overlap(x: ArrayLike, y: ArrayLike, b: float, b2: float | None = None) -> Array:
     r"""Return the log of the overlap of two Wishart kernels (Proposition 1),
 
-    .. math:: \kappa(X, Y) = \int K_{\nu(b), bS}(X)\, K_{\nu(b_2), b_2 S}(Y)\, dS,
-              \qquad \nu(b) = 1/b + d + 1.
+    .. math:: & \kappa(X, Y) = \int K_{\nu(b), bS}(X)\, K_{\nu(b_2), b_2 S}(Y)\, dS, \\
+              & \nu(b) = 1/b + d + 1.
 
     Parameters
     ----------

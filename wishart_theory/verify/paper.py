@@ -680,7 +680,8 @@ def linear_growth(share: Any, squared_distance: Any) -> Any:
 @_part_of("consistency")
 def critical_value(d: Any, b: Any, v11: Any, v22: Any, z: Any) -> Any:
     """The oracle test's critical value, for the normal quantile `z`."""
-    return A(d, b) * v11 + b ** (-_r(d) / 4) * (v(d) * v22) ** S.Half * z
+    # The root is taken of each factor: sympy loops on a mutant's power of their product.
+    return A(d, b) * v11 + b ** (-_r(d) / 4) * v(d) ** S.Half * v22**S.Half * z
 
 
 @_part_of("consistency")
